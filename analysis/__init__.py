@@ -1,0 +1,1 @@
+"""Filters, features, models and evaluation: arrays in, results out."""

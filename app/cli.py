@@ -1,0 +1,60 @@
+"""The command line. A command's module is imported only when it is used, so that --help is quick."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+
+from myocue.storage.errors import MyocueError
+
+# Command -> (module in myocue.app.commands, summary)
+COMMANDS = {
+    "demo": ("demo", "record, train and test on a simulated subject"),
+    "record": ("record", "run a protocol into a session file"),
+    "recover": ("recover", "turn an interrupted recording into a session file"),
+    "import": ("importing", "convert another program's recording into a session file"),
+    "info": ("info", "describe a session: streams, trials and signal quality"),
+    "train": ("train", "train a model on sessions"),
+    "test": ("test", "test a saved model on sessions"),
+    "evaluate": ("evaluate", "cross-validate a model by trial"),
+    "protocols": ("protocols", "list, show, check or copy protocols"),
+    "devices": ("devices", "list device kinds, serial ports and Bluetooth devices"),
+    "doctor": ("doctor", "check this computer, and a device, for what recording needs"),
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    try:
+        return _dispatch(list(sys.argv[1:] if argv is None else argv))
+    except MyocueError as error:
+        print(f"myocue: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("myocue: interrupted.", file=sys.stderr)
+        return 130
+
+
+def _dispatch(argv: list[str]) -> int:
+    if argv and argv[0] in COMMANDS:
+        module, summary = COMMANDS[argv[0]]
+        command = import_module(f"myocue.app.commands.{module}")
+        parser = argparse.ArgumentParser(prog=f"myocue {argv[0]}", description=summary)
+        command.configure(parser)
+        return command.run(parser.parse_args(argv[1:])) or 0
+    parser = argparse.ArgumentParser(
+        prog="myocue",
+        usage="myocue [SESSION] | myocue COMMAND [--help] ...",
+        description="Cue, record, show and classify surface EMG. With no command, opens the window.",
+        epilog="commands:\n" + "\n".join(f"  {name:<11}{text}" for name, (_, text) in COMMANDS.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("session", nargs="?", type=Path, help="a session file to open in Analyse")
+    parser.add_argument("--version", action="store_true", help="print the version")
+    if argv and not argv[0].startswith("-") and not Path(argv[0]).exists():
+        raise MyocueError(f"{argv[0]!r} is neither a command nor a file. Commands: {', '.join(COMMANDS)}.")
+    args = parser.parse_args(argv)
+    if args.version:
+        print(import_module("myocue.storage.files").program_version())
+        return 0
+    return import_module("myocue.app.launch").open_window(session=args.session)

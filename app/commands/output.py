@@ -1,0 +1,28 @@
+"""What every command prints: results on stdout, progress and warnings on stderr."""
+
+import argparse
+import json
+import sys
+from typing import Any
+
+
+def add_json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def add_force(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--force", action="store_true", help="replace an existing file")
+
+
+def report(args: argparse.Namespace, result: dict[str, Any], text: str) -> None:
+    encoding = sys.stdout.encoding or "utf-8"
+    line = json.dumps(result, allow_nan=False) if args.json else text
+    print(line.encode(encoding, "replace").decode(encoding))
+
+
+def say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def progress(fraction: float, text: str) -> None:
+    say(f"{fraction:4.0%} {text}")

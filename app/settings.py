@@ -1,0 +1,41 @@
+"""What the program remembers between launches. MYOCUE_HOME moves it, and the default folders, elsewhere."""
+
+import json
+import logging
+import os
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+
+
+def config_folder() -> Path:
+    return Path(os.environ.get("MYOCUE_HOME") or platformdirs.user_config_dir("myocue", appauthor=False))
+
+
+def default_study_folder() -> Path:
+    return Path(os.environ.get("MYOCUE_HOME") or platformdirs.user_documents_dir()) / "Myocue"
+
+
+def recall(key: str, default: Any) -> Any:
+    """The remembered value, or `default` if there is none of its type."""
+    value = _read().get(key)
+    return value if isinstance(value, type(default)) else default
+
+
+def remember(key: str, value: Any) -> None:
+    partial = config_folder() / "settings.partial"
+    try:
+        partial.parent.mkdir(parents=True, exist_ok=True)
+        partial.write_text(json.dumps(_read() | {key: value}, indent=1), encoding="utf-8")
+        partial.replace(partial.with_suffix(".json"))
+    except OSError as error:
+        logging.getLogger(__name__).warning("Settings were not saved: %s", error)
+
+
+def _read() -> dict[str, Any]:
+    try:
+        values = json.loads((config_folder() / "settings.json").read_text(encoding="utf-8"))
+    except (OSError, ValueError):
+        return {}
+    return values if isinstance(values, dict) else {}

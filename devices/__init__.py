@@ -1,0 +1,1 @@
+"""Real, simulated and replayed sources of samples behind one contract."""

@@ -1,0 +1,93 @@
+"""From a spec, `KIND[:ADDRESS][,key=value]...`, to a device."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import Any
+
+from myocue.devices.base import Device, Setting, Setup
+from myocue.storage.errors import MyocueError
+from myocue.storage.layout import LAYOUT_HELP
+from myocue.storage.movement import Montage
+
+KINDS = {
+    "sim": "sim.device:Simulator",
+    "replay": "replay:Replay",
+    "text": "drivers.text:Text",
+    "cyton": "drivers.cyton:Cyton",
+    "bitalino": "drivers.bitalino:Bitalino",
+    "olimex": "drivers.olimex:Olimex",
+    "chords": "drivers.chords:Chords",
+    "remo": "drivers.remo:Remo",
+    "myo": "drivers.myo:Myo",
+    "ble-uart": "drivers.ble_uart:BleUart",
+    "sessantaquattro": "drivers.sessantaquattro:Sessantaquattro",
+    "muovi": "drivers.muovi:Muovi",
+    "quattrocento": "drivers.quattrocento:Quattrocento",
+    "trigno": "drivers.trigno:Trigno",
+}
+
+# Every kind takes this one. The acquisition applies it to the emg stream, so drivers need not.
+LAYOUT = Setting("layout", str, None, f"Where the electrodes sit: {LAYOUT_HELP}")
+
+
+@dataclass(frozen=True)
+class Spec:
+    kind: str
+    address: str = ""
+    options: Mapping[str, str] = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        head = f"{self.kind}:{self.address}" if self.address else self.kind
+        return ",".join([head, *(f"{key}={value}" for key, value in self.options.items())])
+
+
+def parse_spec(text: str) -> Spec:
+    """Only a comma before `key=` separates, so that a file's name may hold commas."""
+    head, *options = re.split(r",\s*(?=[\w-]+\s*=)", text.strip())
+    kind, _, address = head.partition(":")
+    pairs = (option.split("=", 1) for option in options)
+    return Spec(kind.lower(), address, {key.strip(): value.strip() for key, value in pairs})
+
+
+def device_class(kind: str) -> type[Device]:
+    if kind not in KINDS:
+        raise MyocueError(
+            f"Unknown device {kind!r}. Write KIND[:ADDRESS][,key=value] with {', '.join(KINDS)}."
+        )
+    module, name = KINDS[kind].split(":")
+    return getattr(import_module(f"myocue.devices.{module}"), name)
+
+
+def make_device(text: str, montage: Montage | None = None, *, paced: bool = True) -> Device:
+    """The device that a spec names, checked but not yet connected."""
+    spec = parse_spec(text)
+    kind = device_class(spec.kind)
+    known = {setting.key: setting for setting in (*kind.SETTINGS, LAYOUT)}
+    if unknown := [key for key in spec.options if key not in known]:
+        raise MyocueError(f"Device {spec.kind} has no setting {unknown[0]!r}. It has: {', '.join(known)}.")
+    if spec.address and not kind.ADDRESS_HELP:
+        raise MyocueError(
+            f"Device {spec.kind} takes no address. Write its settings as {spec.kind},key=value."
+        )
+    if not paced and kind.LINK not in ("none", "file"):
+        raise MyocueError(f"A real device cannot be hurried. Leave out --speed max with {spec.kind}.")
+    settings = {key: setting.default for key, setting in known.items()}
+    settings |= {key: _convert(known[key], value) for key, value in spec.options.items()}
+    return kind(Setup(spec.address, settings, montage or Montage(), paced))
+
+
+def _convert(setting: Setting, text: str) -> Any:
+    try:
+        value = setting.type(text)
+    except ValueError:
+        value = math.nan
+    if isinstance(value, float) and not math.isfinite(value):
+        number = "a whole number" if setting.type is int else "a number"
+        raise MyocueError(f"Setting {setting.key} must be {number}, not {text!r}. {setting.help}.")
+    if setting.choices and value not in setting.choices:
+        allowed = ", ".join(map(str, setting.choices))
+        raise MyocueError(f"Setting {setting.key} must be one of {allowed}, not {text!r}.")
+    return value

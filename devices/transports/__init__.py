@@ -1,0 +1,1 @@
+"""Serial, BLE and TCP links that carry bytes."""

@@ -1,0 +1,1 @@
+"""Protocol files, their seeded timelines, the runner and the cue tones."""

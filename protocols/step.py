@@ -1,0 +1,41 @@
+"""One entry of a timeline."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from myocue.storage.movement import Movement
+
+Stage = Literal["waiting", "break", "ready", "move", "rest", "paused", "done"]
+
+
+@dataclass(frozen=True)
+class Step:
+    """A trial to be: a break if one is due, get ready, the movement, then rest."""
+
+    movement: Movement
+    ready_s: float
+    move_s: float
+    rest_s: float
+    repetition: int = 1
+    repetitions: int = 1
+    block: int = 1
+    phase: str = ""  # "train", "test" or ""
+    posture: str = ""
+    break_s: float = 0.0
+    break_text: str = ""  # such as a change of posture
+
+    @property
+    def duration_s(self) -> float:
+        return self.break_s + self.ready_s + self.move_s + self.rest_s
+
+
+@dataclass(frozen=True)
+class Cue:
+    """What the subject should see at one moment."""
+
+    stage: Stage
+    step: Step | None = None
+    following: Step | None = None
+    elapsed_s: float = 0.0  # in this stage
+    duration_s: float = 0.0  # of this stage
+    message: str = ""  # why the run is paused, or what to do in a break

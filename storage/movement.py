@@ -1,0 +1,83 @@
+"""Movements as joint angles over time: what the cue picture draws and the simulated subject performs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+# Degrees from a relaxed posture. The name is the positive direction, so extension is negative flexion,
+# ulnar deviation is negative wrist_radial and supination is negative pronation. A finger has two joints:
+# *_mcp at the knuckle and *_pip, which curls the rest of it.
+JOINTS = (
+    "wrist_flexion",
+    "wrist_radial",
+    "pronation",
+    "thumb_opposition",
+    "thumb_flexion",
+    *(f"{finger}_{joint}" for finger in ("index", "middle", "ring", "little") for joint in ("mcp", "pip")),
+    "elbow_flexion",
+    "shoulder_flexion",
+    "shoulder_abduction",
+    "shoulder_elevation",
+)
+
+Pose = Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Movement:
+    """`keyframes` are (fraction of the duration, pose) from 0 to 1; a joint that a pose omits is at 0.
+
+    A movement with no keyframes has no known shape: a user's own, shown by its name or picture.
+    """
+
+    label: str
+    instruction: str = ""
+    group: str = ""
+    timing: Literal["single", "double", "maintained"] = "single"
+    keyframes: tuple[tuple[float, Pose], ...] = ()
+    effort: float = 0.4  # share of a maximum contraction; 0 asks for rest
+    picture: str = ""  # absolute path of the user's own picture
+    sound: str = ""  # absolute path of the user's own WAV file, played in place of the go tone
+
+    def angles(self, fraction: ArrayLike) -> dict[str, NDArray[np.float64]]:
+        """Each moving joint's angle at `fraction` of the duration, eased between keyframes."""
+        if not self.keyframes:
+            return {}
+        steps = np.arange(len(self.keyframes))
+        place = np.interp(np.asarray(fraction, dtype=float), [at for at, _ in self.keyframes], steps)
+        eased = np.floor(place) + (1 - np.cos(np.pi * (place % 1))) / 2
+        return {
+            joint: np.asarray(np.interp(eased, steps, [pose.get(joint, 0.0) for _, pose in self.keyframes]))
+            for joint in JOINTS
+            if any(joint in pose for _, pose in self.keyframes)
+        }
+
+    def holds(self) -> list[tuple[float, float]]:
+        """The spans, as fractions, in which a pose other than rest stays still."""
+        pairs = zip(self.keyframes, self.keyframes[1:], strict=False)
+        return [(start, stop) for (start, a), (stop, b) in pairs if a == b and any(a.values())]
+
+
+@dataclass(frozen=True)
+class Action:
+    """A request to perform `movement`, `start_s` seconds after the device's first EMG sample."""
+
+    movement: Movement
+    start_s: float
+    duration_s: float
+    posture: str = ""  # of the forearm: "prone", "neutral", or "" where it does not matter
+
+
+@dataclass(frozen=True)
+class Montage:
+    """The signals that a protocol was written for."""
+
+    layout: str = "ring-8"  # a name for `find_layout`
+    rate_hz: float = 1000.0
+    kind: Literal["raw", "envelope"] = "raw"
+    angles: tuple[str, ...] = ()  # joints of the `angles` stream
+    accelerometer: bool = False  # a 3-axis `acc` stream
+    analyses: Mapping[str, str] = field(default_factory=dict)  # what each part is needed for, in words

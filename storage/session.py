@@ -1,0 +1,147 @@
+"""The vocabulary of a recording. Times are seconds from the first sample; the sample index is the clock."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from myocue.storage.layout import Layout
+
+StreamKind = Literal["raw", "envelope", "acceleration", "angle", "other"]
+
+
+@dataclass(frozen=True)
+class StreamInfo:
+    """What a stream holds. (data - offset) × scale is in `unit`."""
+
+    name: str
+    rate_hz: float
+    channels: tuple[str, ...]
+    unit: str = "counts"
+    scale: float = 1.0
+    dtype: str = "float32"
+    kind: StreamKind = "raw"
+    layout: Layout | None = None
+    offset: float = 0.0  # the stored number that means zero, for converters with no sign
+    limits: tuple[float, float] | None = None  # the stored numbers at which the device clips, if known
+
+    def to_unit(self, data: NDArray[Any]) -> NDArray[np.float64]:
+        return (data.astype(np.float64) - self.offset) * self.scale
+
+
+def numbered(count: int) -> tuple[str, ...]:
+    """Channel names for a device that gives none."""
+    return tuple(f"ch{k + 1}" for k in range(count))
+
+
+@dataclass(frozen=True)
+class Gap:
+    """Lost samples. They keep their place in the data, which repeats the sample before them."""
+
+    start: int
+    samples: int
+
+
+@dataclass
+class Stream:
+    """`data` is samples × channels as the device sent them: an array, or a dataset read by slicing."""
+
+    info: StreamInfo
+    data: Any
+    gaps: list[Gap] = field(default_factory=list)
+    # Rows of (samples received, host seconds), about one a second, to measure the true rate.
+    clock: NDArray[np.float64] = field(default_factory=lambda: np.empty((0, 2)))
+
+    @property
+    def samples(self) -> int:
+        return int(self.data.shape[0])
+
+    @property
+    def duration_s(self) -> float:
+        return self.samples / self.info.rate_hz
+
+    @property
+    def lost_samples(self) -> int:
+        return sum(gap.samples for gap in self.gaps)
+
+    def read(self, start_s: float = 0.0, stop_s: float | None = None) -> NDArray[np.float64]:
+        """The samples between two times, in the stream's unit."""
+        rate = self.info.rate_hz
+        stop = self.samples if stop_s is None else max(0, round(stop_s * rate))
+        return self.info.to_unit(self.data[max(0, round(start_s * rate)) : stop])
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One cued movement, from its go cue to its release."""
+
+    label: str
+    start_s: float
+    stop_s: float
+    repetition: int = 0  # from 1; 0 where unknown
+    block: int = 0
+    phase: str = ""  # "train", "test", or "" where the protocol makes no split
+    planned_start_s: float | None = None
+    planned_stop_s: float | None = None
+    rejected: bool = False
+    reason: str = ""  # why it was rejected or flagged
+    group: str = ""  # such as "flexion"
+    timing: str = ""  # "single", "double" or "maintained"
+    posture: str = ""
+    step: int = -1  # its place in the protocol's timeline; a repeat has the same one
+
+
+@dataclass(frozen=True)
+class Event:
+    """Something that happened: a `cue`, a `note`, a `pause`, a lost `link`..."""
+
+    kind: str
+    time_s: float
+    text: str = ""
+    planned_s: float | None = None
+
+
+@dataclass(frozen=True)
+class Metadata:
+    subject: str = ""
+    side: str = "right"
+    notes: str = ""
+    device: str = ""
+    device_settings: dict[str, Any] = field(default_factory=dict)
+    protocol: str = ""
+    protocol_text: str = ""
+    plan: dict[str, Any] = field(default_factory=dict)  # how the run was shortened, and its order
+    seed: int = 0
+    simulated: bool = False
+    replayed: bool = False
+    created: str = ""  # ISO 8601
+    program_version: str = ""
+
+
+@dataclass
+class Session:
+    """A recording. One opened from a file reads samples on demand: close it, or use it in `with`."""
+
+    streams: dict[str, Stream]
+    trials: list[Trial] = field(default_factory=list)
+    events: list[Event] = field(default_factory=list)
+    meta: Metadata = field(default_factory=Metadata)
+    path: Path | None = None
+    close: Callable[[], None] = field(default=lambda: None, repr=False, compare=False)
+
+    @property
+    def emg(self) -> Stream:
+        return self.streams["emg"]
+
+    @property
+    def kept_trials(self) -> list[Trial]:
+        return [trial for trial in self.trials if not trial.rejected]
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
