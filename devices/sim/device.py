@@ -1,0 +1,141 @@
+"""The simulated subject as a device."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from myocue.devices.base import Block, Device, DeviceError, Setting, Setup
+from myocue.devices.sim.anatomy import PULLS, Arm, Array
+from myocue.devices.sim.pace import Pace, samples_due
+from myocue.devices.sim.sensors import FAULTS, LIMITS, SCALE_UV, Amplifier, acceleration
+from myocue.devices.sim.subject import PLAN_HZ, Subject
+from myocue.storage.errors import MyocueError
+from myocue.storage.layout import find_layout
+from myocue.storage.movement import JOINTS, Action, Movement
+from myocue.storage.session import StreamInfo, numbered
+
+RATES_HZ = (10, 20_000)
+_ANGLES_HZ = 100.0
+_ACC_HZ = 200.0
+_ANGLE_NOISE_DEG = 0.1
+_ACC_NOISE_G = 0.004
+
+
+class Simulator(Device):
+    TITLE = "Simulated subject"
+    LINK = "none"
+    SETTINGS = (
+        Setting("seed", int, 0, "Which subject: the same seed and cues give the same samples"),
+        Setting("rate", float, None, "Samples a second, if not the protocol's"),
+        Setting("mains", int, 50, "Frequency of the mains hum in Hz, or 0 for none", (0, 50, 60)),
+        *(Setting(key, int, None, f"The number, from 1, of {what}") for key, what in FAULTS.items()),
+    )
+
+    simulated = True
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        settings = {setting.key: setting.default for setting in self.SETTINGS} | dict(setup.settings)
+        montage = setup.montage
+        name = settings.get("layout") or montage.layout
+        self._layout = find_layout("ring-8" if name == "ring" else name)
+        self._seed, self._mains_hz = settings["seed"], settings["mains"]
+        rate_hz = montage.rate_hz if settings["rate"] is None else settings["rate"]
+        self._faults = {key: settings[key] - 1 for key in FAULTS if settings[key] is not None}
+        self._check(rate_hz)
+        names = self._layout.muscles or numbered(self._layout.channels)
+        emg = StreamInfo("emg", float(rate_hz), names, "uV", SCALE_UV, "int16", montage.kind, self._layout)
+        self._streams = [replace(emg, limits=LIMITS)]
+        if montage.angles:
+            self._streams.append(StreamInfo("angles", _ANGLES_HZ, tuple(montage.angles), "deg", kind="angle"))
+        if montage.accelerometer:
+            self._streams.append(StreamInfo("acc", _ACC_HZ, ("x", "y", "z"), "g", kind="acceleration"))
+        self._pace: Pace | None = None
+
+    def _check(self, rate_hz: float) -> None:
+        channels = self._layout.channels
+        if self._seed < 0:
+            raise MyocueError(f"Setting seed must be 0 or more, not {self._seed}.")
+        if not RATES_HZ[0] <= rate_hz <= RATES_HZ[1]:
+            raise MyocueError(
+                f"The simulator's rate must be {RATES_HZ[0]} to {RATES_HZ[1]} Hz, not {rate_hz:g}."
+            )
+        for key, channel in self._faults.items():
+            if not 0 <= channel < channels:
+                raise MyocueError(f"Setting {key} must be a channel from 1 to {channels}, not {channel + 1}.")
+        if "hum" in self._faults and not 0 < self._mains_hz < rate_hz / 2:
+            raise MyocueError("Setting hum needs mains=50 or mains=60, and a rate of over twice that.")
+        if unknown := [joint for joint in self.setup.montage.angles if joint not in JOINTS]:
+            raise MyocueError(f"The simulator has no joint {unknown[0]!r}. It has: {', '.join(JOINTS)}.")
+
+    def connect(self) -> tuple[StreamInfo, ...]:
+        # A generator for each purpose, so that one's use never shifts another's numbers.
+        body, manner, emg, self._trials, self._whims, *rest = np.random.default_rng(self._seed).spawn(7)
+        self._noise = dict(zip(("angles", "acc"), rest, strict=True))
+        arm = Arm(self._layout, body)
+        heard = np.abs(PULLS) @ arm.pickup(prone=False).max(axis=(0, 2))
+        self._subject = Subject(
+            manner, [j for j, h in zip(JOINTS, heard, strict=True) if h >= heard.max() / 5]
+        )
+        info = self._streams[0]
+        self._amplifier = Amplifier(
+            arm,
+            info.rate_hz,
+            emg,
+            envelope=info.kind == "envelope",
+            mains_hz=self._mains_hz,
+            faults=self._faults,
+        )
+        self._sent = {stream.name: 0 for stream in self._streams}
+        self._now_s = 0.0
+        self._next_whim_s = 1.0 if self.setup.paced else None
+        self._pace = Pace(self.setup.paced)
+        return tuple(self._streams)
+
+    def read(self) -> list[Block]:
+        if self._pace is None:
+            raise DeviceError("The simulator is not connected. Connect it first.")
+        self._subject.forget(self._now_s - 1.0)
+        self._now_s = self._pace.advance()
+        self._fidget()
+        blocks = []
+        for info in self._streams:
+            start, stop = self._sent[info.name], samples_due(self._now_s, info.rate_hz)
+            if stop > start:
+                blocks.append(Block(info.name, self._measure(info, np.arange(start, stop) / info.rate_hz)))
+                self._sent[info.name] = stop
+        return blocks
+
+    def close(self) -> None:
+        self._pace = None
+
+    def perform(self, action: Action | None) -> None:
+        if self._pace is None:
+            return
+        if action is None or self._next_whim_s is not None:
+            self._subject.relax(self._now_s)
+        self._next_whim_s = None
+        if action is not None:
+            self._subject.perform(action, self._trials.spawn(1)[0])
+
+    def _fidget(self) -> None:
+        """Until the first cue, move now and then, so that the live views have something to show."""
+        while self._next_whim_s is not None and self._next_whim_s <= self._now_s:
+            rng = self._whims
+            movement = Movement(str(rng.integers(1000)), timing="maintained", effort=rng.uniform(0.25, 0.6))
+            action = Action(movement, self._next_whim_s, rng.uniform(1.0, 2.0))
+            self._subject.perform(action, rng)
+            self._next_whim_s += action.duration_s + rng.uniform(1.2, 2.0)
+
+    def _measure(self, info: StreamInfo, times: Array) -> np.ndarray:
+        subject = self._subject
+        if info.name == "emg":
+            return self._amplifier.measure(times, subject.activation(times), subject.prone(times))
+        if info.name == "angles":
+            values = subject.angles(times)[:, [JOINTS.index(joint) for joint in info.channels]]
+            noise = _ANGLE_NOISE_DEG
+        else:
+            step_s = 2 / PLAN_HZ
+            before, now, after = (subject.angles(times + shift) for shift in (-step_s, 0, step_s))
+            values, noise = acceleration(before, now, after, step_s), _ACC_NOISE_G
+        return self._noise[info.name].normal(values, noise).astype(np.float32)

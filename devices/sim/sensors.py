@@ -1,0 +1,133 @@
+"""What the simulated sensors measure: EMG from activation, and acceleration from joint angles."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from myocue.devices.sim.anatomy import POOLS, Arm, Array
+from myocue.storage.movement import JOINTS
+
+SCALE_UV = 0.25
+LIMITS = (-32768, 32767)
+FAULTS = {
+    "flat": "a dead channel",
+    "clipped": "a channel whose amplifier saturates",
+    "hum": "a channel with strong mains hum",
+    "noisy": "a channel with strong broadband noise",
+}
+
+# Size principle: a pool joins at its threshold of activation, and later pools are larger and faster.
+_THRESHOLDS = np.array([0.0, 0.12, 0.4])
+_FULL_UV = np.array([700.0, 800.0, 900.0])
+_BANDS_HZ = ((25.0, 130.0), (35.0, 180.0), (45.0, 240.0))
+_SENSOR_UV = 3.0
+_ENVELOPE_HZ = 6.0
+_AUDIBLE = 0.002  # muscles that no electrode hears better than this are not computed
+
+_LEVER_M = 0.08
+_GRAVITY = 9.81
+_PITCH = [JOINTS.index(joint) for joint in JOINTS if joint.startswith(("elbow", "shoulder"))]
+_FINGERS = [k for k, joint in enumerate(JOINTS) if joint.endswith("mcp")]
+
+
+class _Filter:
+    """Second-order sections that carry their state from block to block."""
+
+    def __init__(self, sections: Array, channels: int) -> None:
+        from scipy.signal import sosfilt
+
+        self._apply, self._sections = sosfilt, sections
+        self._state = np.zeros((len(sections), 2, channels))
+
+    def __call__(self, data: Array) -> Array:
+        result, self._state = self._apply(self._sections, data, axis=0, zi=self._state)
+        return result
+
+
+def _band(low_hz: float, high_hz: float, rate_hz: float, channels: int) -> _Filter:
+    """A band-pass, squeezed under half the rate if need be, that keeps the power of white noise."""
+    from scipy.signal import butter, sosfreqz
+
+    high_hz = min(high_hz, 0.45 * rate_hz)
+    sections = butter(2, (min(low_hz, high_hz / 3), high_hz), "bandpass", fs=rate_hz, output="sos")
+    sections[0, :3] /= np.sqrt(np.mean(np.abs(sosfreqz(sections, 4096)[1]) ** 2))
+    return _Filter(sections, channels)
+
+
+class Amplifier:
+    """Each pool of motor units is band-limited noise, as loud as it is recruited; electrodes sum them."""
+
+    def __init__(
+        self,
+        arm: Arm,
+        rate_hz: float,
+        rng: np.random.Generator,
+        *,
+        envelope: bool,
+        mains_hz: int,
+        faults: Mapping[str, int],
+    ) -> None:
+        """`faults` maps a key of `FAULTS` to a channel, from 0."""
+        pickups = np.array([arm.pickup(prone=False), arm.pickup(prone=True)])
+        channels = pickups.shape[-1]
+        self._heard = np.flatnonzero(pickups.max(axis=(0, 1, 3)) > _AUDIBLE)
+        self._neutral, self._prone = pickups[:, :, self._heard].reshape(2, -1, channels)
+        self._bands = [_band(*band, rate_hz, len(self._heard)) for band in _BANDS_HZ]
+        self._noise_uv = _SENSOR_UV * rng.lognormal(0, 0.15, channels)
+        self._hum_uv = rng.uniform(0.5, 2.0, channels)
+        self._hum_phase = rng.normal(0, 0.4, channels)
+        self._mains_hz, self._rate_hz, self._rng, self._faults = mains_hz, rate_hz, rng, faults
+        self._gain = np.full(channels, 1 / SCALE_UV)
+        for fault, values, value in (
+            ("noisy", self._noise_uv, 400.0),
+            ("hum", self._hum_uv, 600.0),
+            ("clipped", self._gain, 6000 / SCALE_UV),
+            ("flat", self._gain, 0.0),
+        ):
+            if fault in faults:
+                values[faults[fault]] = value
+        keep = np.exp(-2 * np.pi * _ENVELOPE_HZ / rate_hz)
+        smoothing = np.array([[1 - keep, 0, 0, 1, -keep, 0]] * 2)
+        self._envelope = _Filter(smoothing, channels) if envelope else None
+
+    def measure(self, times: Array, activation: Array, prone: NDArray[np.bool_]) -> NDArray[np.int16]:
+        """The next samples. The result does not depend on how time is cut into blocks."""
+        muscles = len(self._heard)
+        noise = self._rng.standard_normal((len(times), POOLS * muscles + len(self._gain)))
+        sources, activation = noise[:, : POOLS * muscles], activation[:, self._heard]
+        for pool, (band, threshold) in enumerate(zip(self._bands, _THRESHOLDS, strict=True)):
+            part = sources[:, pool * muscles : (pool + 1) * muscles]
+            recruited = np.maximum(activation - threshold, 0) / (1 - threshold)
+            part[:] = band(part) * recruited * _FULL_UV[pool]
+        signal = sources @ self._neutral
+        if prone.any():
+            signal[prone] = sources[prone] @ self._prone
+        signal += noise[:, POOLS * muscles :] * self._noise_uv
+        for harmonic, share in ((1, 1.0), (3, 0.2)):
+            if 0 < harmonic * self._mains_hz < self._rate_hz / 2:
+                phase = 2 * np.pi * harmonic * self._mains_hz * times
+                weights = share * self._hum_uv * np.array([np.cos(self._hum_phase), np.sin(self._hum_phase)])
+                signal += np.column_stack([np.sin(phase), np.cos(phase)]) @ weights
+        if self._envelope:
+            signal = self._envelope(np.abs(signal))
+        return np.clip(np.rint(signal * self._gain), *LIMITS).astype(np.int16)
+
+
+def acceleration(before: Array, angles: Array, after: Array, step_s: float) -> Array:
+    """In g, on the moving finger: x along it, y across it, z out of its back, which faces up at rest.
+
+    The arguments are times × joints in degrees, `step_s` apart.
+    """
+    early, pitch, late = (_pitch(table) for table in (before, angles, after))
+    roll = np.radians(angles[:, JOINTS.index("pronation")])
+    speed, spin_up = (late - early) / (2 * step_s), (late - 2 * pitch + early) / step_s**2
+    gravity = np.column_stack([-np.sin(pitch), np.cos(pitch) * np.sin(roll), np.cos(pitch) * np.cos(roll)])
+    return gravity - np.column_stack([speed**2, np.zeros_like(speed), spin_up]) * _LEVER_M / _GRAVITY
+
+
+def _pitch(angles: Array) -> Array:
+    """How far the finger that moves most points down, in radians."""
+    fingers = angles[:, _FINGERS] + angles[:, [k + 1 for k in _FINGERS]] / 2
+    finger = np.take_along_axis(fingers, np.abs(fingers).argmax(axis=1)[:, None], axis=1)[:, 0]
+    return np.radians(finger + angles[:, JOINTS.index("wrist_flexion")] - angles[:, _PITCH].sum(axis=1))

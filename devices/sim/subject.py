@@ -1,0 +1,158 @@
+"""The simulated subject: from a cued movement to muscle activation and joint angles."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from myocue.devices.sim.anatomy import MUSCLES, PULLS, Array, named_generator
+from myocue.storage.movement import JOINTS, Action, Movement
+
+PLAN_HZ = 200
+MUSCLE_LEAD_S = 0.06  # a muscle is active this long before its joint moves
+_MARGIN_S = 0.3
+_RELAX_S = 0.3
+_VISCOSITY_S = 0.12  # the effort of moving through a joint's range in this time equals that of holding it
+
+_RANGES = {"wrist_radial": 25, "thumb_opposition": 50, "thumb_flexion": 50, "elbow_flexion": 100}
+_RANGES |= {joint: 100 for joint in JOINTS if joint.startswith("shoulder")}
+# The angle, forwards and backwards, at which a joint takes the movement's whole effort.
+_FORWARD_DEG = np.array([_RANGES.get(joint, 65) for joint in JOINTS], float)
+_BACKWARD_DEG = np.array([30 if joint.endswith(("mcp", "pip")) else 50 for joint in JOINTS], float)
+_BACKWARD_DEG = np.minimum(_BACKWARD_DEG, _FORWARD_DEG)
+_SHAPES = {
+    "single": ((0, 0), (0.45, 1), (0.55, 1), (1, 0)),
+    "double": ((0, 0), (0.25, 1), (0.5, 0), (0.75, 1), (1, 0)),
+    "maintained": ((0, 0), (0.2, 1), (0.8, 1), (1, 0)),
+}
+
+
+def invent(movement: Movement, joints: Sequence[str]) -> Movement:
+    """Give a movement of unknown shape a pose of three of `joints`, chosen by its label alone."""
+    rng = named_generator(movement.label)
+    pose = {}
+    for joint, size in zip(rng.permutation(list(joints)), (1.0, 0.7, 0.5), strict=False):
+        index = JOINTS.index(joint)
+        pose[str(joint)] = size * (_FORWARD_DEG[index] if rng.random() < 0.5 else -_BACKWARD_DEG[index])
+    return replace(movement, keyframes=tuple((at, pose if on else {}) for at, on in _SHAPES[movement.timing]))
+
+
+@dataclass
+class _Plan:
+    """One performance, sampled at `PLAN_HZ` from `start_s`. Both tables start and end at zero."""
+
+    cue_s: float
+    start_s: float
+    activation: Array
+    angles: Array
+
+    @property
+    def stop_s(self) -> float:
+        return self.start_s + (len(self.angles) - 1) / PLAN_HZ
+
+    def add(self, table: Array, times: Array, total: Array) -> None:
+        if times[-1] > self.start_s and times[0] < self.stop_s:
+            place = np.clip((times - self.start_s) * PLAN_HZ, 0, len(table) - 1)
+            row = np.minimum(place.astype(int), len(table) - 2)
+            total += table[row] + (place - row)[:, None] * (table[row + 1] - table[row])
+
+
+class Subject:
+    """Follows cues as a person does: late, never twice alike, and with muscles that were not asked for."""
+
+    def __init__(self, rng: np.random.Generator, joints: Sequence[str]) -> None:
+        """`joints` are those to use for movements of unknown shape."""
+        self._joints = joints
+        self._reaction_s = rng.uniform(0.18, 0.28)
+        self._cocontraction = rng.uniform(0.1, 0.22)
+        self._habits = PULLS * rng.lognormal(0, 0.2, PULLS.shape)
+        self._tone = rng.uniform(0.002, 0.006, len(MUSCLES))
+        self._plans: list[_Plan] = []
+        self._postures: list[tuple[float, bool]] = []
+        self._prone = False
+
+    def perform(self, action: Action, rng: np.random.Generator) -> None:
+        if action.posture:
+            self._postures = sorted([*self._postures, (action.start_s, action.posture == "prone")])
+        movement = action.movement
+        if not any(any(pose.values()) for _, pose in movement.keyframes):
+            if movement.label.casefold() in ("rest", "relax"):
+                return
+            movement = invent(movement, self._joints)
+        if movement.effort <= 0 or action.duration_s <= 0:
+            return
+        reaction_s = self._reaction_s * rng.lognormal(0, 0.2)
+        # Pace varies in proportion for a short movement, but nobody overruns a long hold by seconds.
+        duration_s = action.duration_s + min(action.duration_s, 2.5) * (rng.lognormal(-0.04, 0.07) - 1)
+        angles = self._path(movement, duration_s, rng)
+        activation = self._activate(angles, movement.effort, rng)
+        start_s = action.start_s + reaction_s - _MARGIN_S
+        self._plans.append(_Plan(action.start_s, start_s, activation, angles))
+
+    def relax(self, now_s: float) -> None:
+        """Forget what has not begun, and let what has die away."""
+        self._plans = [plan for plan in self._plans if plan.cue_s < now_s]
+        self._postures = [change for change in self._postures if change[0] < now_s]
+        for plan in self._plans:
+            times = plan.start_s + np.arange(len(plan.angles)) / PLAN_HZ
+            fade = (1 + np.cos(np.pi * np.clip((times - now_s) / _RELAX_S, 0, 1)))[:, None] / 2
+            plan.activation, plan.angles = plan.activation * fade, plan.angles * fade
+
+    def forget(self, before_s: float) -> None:
+        """Drop what is over, so that a long session stays quick."""
+        self._plans = [plan for plan in self._plans if plan.stop_s > before_s]
+        while self._postures and self._postures[0][0] <= before_s:
+            self._prone = self._postures.pop(0)[1]
+
+    def activation(self, times: Array) -> Array:
+        """Times × muscles, as a share of the maximum."""
+        total = np.tile(self._tone, (len(times), 1))
+        for plan in self._plans:
+            plan.add(plan.activation, times, total)
+        return np.minimum(total, 1.0)
+
+    def angles(self, times: Array) -> Array:
+        """Times × joints, in degrees."""
+        total = np.zeros((len(times), len(JOINTS)))
+        for plan in self._plans:
+            plan.add(plan.angles, times - MUSCLE_LEAD_S, total)
+        return total
+
+    def prone(self, times: Array) -> np.ndarray:
+        prone = np.full(len(times), self._prone)
+        for start_s, value in self._postures:
+            prone[times >= start_s] = value
+        return prone
+
+    def _path(self, movement: Movement, duration_s: float, rng: np.random.Generator) -> Array:
+        times = np.arange(-_MARGIN_S, duration_s + _MARGIN_S, 1 / PLAN_HZ)
+        fraction = np.clip(times / duration_s, 0, 1)
+        fraction += rng.uniform(-0.04, 0.04) * np.sin(np.pi * fraction)
+        # A path that starts or ends away from rest is reached and left quickly, but not at once.
+        edge = np.clip(np.minimum(times, duration_s - times) / 0.15 + 1, 0, 1)
+        angles = np.zeros((len(times), len(JOINTS)))
+        for joint, path in movement.angles(fraction).items():
+            angles[:, JOINTS.index(joint)] = path * edge * rng.normal(1, 0.06)
+        return _smooth(angles, 0.08)
+
+    def _activate(self, angles: Array, effort: float, rng: np.random.Generator) -> Array:
+        stretch = angles / np.where(angles > 0, _FORWARD_DEG, _BACKWARD_DEG)
+        speed = np.gradient(stretch, axis=0) * PLAN_HZ
+        # Tissue pulls a joint back to rest, so returning slowly takes no muscle and returning fast a little.
+        torque = 0.7 * stretch + 0.3 * np.tanh(4 * stretch) + _VISCOSITY_S * speed
+        # Nobody moves one joint alone: its neighbours stray, differently each time.
+        busy = np.abs(torque).max(axis=1, keepdims=True)
+        torque = torque + busy * rng.normal(0, 0.09, len(JOINTS))
+        forwards, backwards = np.maximum(torque, 0), np.maximum(-torque, 0)
+        ahead, behind = np.maximum(self._habits, 0), np.maximum(-self._habits, 0)
+        agonists = forwards @ ahead + backwards @ behind
+        antagonists = forwards @ behind + backwards @ ahead
+        drive = agonists + self._cocontraction * rng.lognormal(0, 0.5) * antagonists
+        drive *= effort * rng.lognormal(0, 0.22) * rng.lognormal(0, 0.25, len(MUSCLES))
+        unsteady = _smooth(rng.normal(0, 0.7, drive.shape), 0.3)
+        return np.tanh(drive * np.exp(unsteady))
+
+
+def _smooth(table: Array, seconds: float) -> Array:
+    window = np.hanning(2 * round(seconds * PLAN_HZ / 2) + 1)
+    return np.column_stack([np.convolve(column, window / window.sum(), "same") for column in table.T])
