@@ -1,0 +1,76 @@
+"""myocue record"""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+from myocue.app.commands.output import add_force, add_json, report, say
+from myocue.storage.errors import MyocueError
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("protocol", nargs="?", help="a built-in name, a protocol file, or free (no cues)")
+    add("--device", metavar="SPEC", help="KIND[:ADDRESS][,key=value]...; see myocue devices (default: sim)")
+    add("--second-device", metavar="SPEC", help="a glove or accelerometer to record on the same timeline")
+    add("--subject", metavar="ID", help="the subject's code, not a name")
+    add("--side", choices=("right", "left"), default="right", help="the arm recorded")
+    add("--notes", default="", help="stored with the session")
+    add("-o", "--output", type=Path, required=True, metavar="FILE", help="the session file")
+    add("--seed", type=int, default=0, help="fixes the order of the trials (default: 0)")
+    add(
+        "--repetitions",
+        type=int,
+        metavar="N",
+        help="shorten the run: at most N of each movement in each phase",
+    )
+    add("--movements", metavar="A,B", help="shorten the run: only these movements")
+    add("--duration", type=float, metavar="S", help="stop after this many seconds")
+    add("--speed", choices=("real", "max"), default="real", help="max is for the simulator and replay")
+    add("--no-audio", action="store_true", help="play no tones")
+    add(
+        "--volume", type=int, choices=range(101), default=70, metavar="0-100", help="of the tones, in percent"
+    )
+    add("--resume", action="store_true", help="carry on FILE at its next trial, with its own protocol")
+    add_force(parser)
+    add_json(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from myocue.app.recording.plan import resumed_plan
+    from myocue.app.recording.run import record, run_plan
+    from myocue.app.recording.summary import summarise
+
+    playing = {
+        "fast": args.speed == "max",
+        "audio": not args.no_audio,
+        "volume": args.volume / 100,
+        "say": say,
+    }
+    if args.resume:
+        plan = replace(resumed_plan(args.output), duration_s=args.duration)
+        if args.subject not in (None, plan.meta.subject):
+            raise MyocueError(f"{args.output} belongs to subject {plan.meta.subject}. Check the file's name.")
+        second = args.second_device or plan.meta.device_settings.get("second_device", "")
+        run_plan(plan, args.device or plan.meta.device, second, **playing)
+    elif args.protocol is None or args.subject is None:
+        raise MyocueError(
+            "Name a protocol and a subject, as in: myocue record wrist-14 --subject S01 -o s01.h5"
+        )
+    else:
+        record(
+            args.protocol,
+            args.device or "sim",
+            args.output,
+            subject=args.subject,
+            side=args.side,
+            notes=args.notes,
+            seed=args.seed,
+            repetitions=args.repetitions,
+            movements=[label.strip() for label in args.movements.split(",")] if args.movements else None,
+            duration_s=args.duration,
+            second=args.second_device or "",
+            force=args.force,
+            **playing,
+        )
+    report(args, *summarise(args.output))

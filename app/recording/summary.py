@@ -1,0 +1,37 @@
+"""A finished run in a few plain lines."""
+
+from pathlib import Path
+from typing import Any
+
+from myocue.storage.session_file import open_session
+
+
+def minutes(seconds: float) -> str:
+    return "{}:{:02d}".format(*divmod(round(seconds), 60))
+
+
+def summarise(path: Path) -> tuple[dict[str, Any], str]:
+    """The figures, and the same in words."""
+    with open_session(path) as session:
+        kept, meta, emg = session.kept_trials, session.meta, session.emg
+        figures: dict[str, Any] = {
+            "path": str(path),
+            "duration_s": emg.duration_s,
+            "trials_kept": len(kept),
+            "trials_rejected": len(session.trials) - len(kept),
+            "trials_flagged": sum(bool(trial.reason) for trial in kept),
+            "trials_planned": len(meta.plan.get("order", [])),
+            "lost_samples": emg.lost_samples,
+            "simulated": meta.simulated,
+        }
+    origin = "simulated " if meta.simulated else "replayed " if meta.replayed else ""
+    lines = [
+        f"Saved {path}",
+        f"{minutes(figures['duration_s'])} of {origin}EMG, {figures['lost_samples']} samples lost",
+    ]
+    if figures["trials_planned"]:
+        lines.append(
+            "{trials_kept} of {trials_planned} trials kept, {trials_flagged} of them flagged; "
+            "{trials_rejected} takes rejected".format(**figures)
+        )
+    return figures, "\n".join(lines)
