@@ -57,7 +57,7 @@ class Runner:
         return cut
 
     def resume(self, now_s: float, break_s: float = 0.0) -> None:
-        """Plan all that is pending. The first step's own break gives way to `break_s`, unless it has a text."""
+        """Plan all that is pending, after `break_s`. The first step keeps its break only if it has a text."""
         self.pause()
         self.paused, self._end_s = None, now_s
         for k, index in enumerate(self.pending):

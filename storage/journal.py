@@ -85,7 +85,8 @@ class Journal:
             self._file = self._path.open("xb", buffering=0)
         except FileExistsError as error:
             raise MyocueError(
-                f"{path} is being recorded, or was interrupted. Choose another name, or run: myocue recover {path}"
+                f"{path} is being recorded, or was interrupted. "
+                f"Choose another name, or run: myocue recover {path}"
             ) from error
         except OSError as error:
             raise MyocueError(f"Cannot write {path}: {error.strerror}. Choose another folder.") from error

@@ -1,4 +1,4 @@
-"""From a journal to a session file. A recording that ends well and one that was killed take this same path."""
+"""From a journal to a session file. A run that ends well and one that was killed take the same path."""
 
 import json
 from bisect import bisect_right

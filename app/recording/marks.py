@@ -15,7 +15,7 @@ class Marks:
         self._journal = journal
 
     def begin(self, take: Take) -> None:
-        """A trial is rejected until it has ended, so that one cut short by a crash is never taken for whole."""
+        """A trial is rejected until it ends, so that one cut short by a crash is never taken for whole."""
         step = take.step
         self.trials.append(
             Trial(

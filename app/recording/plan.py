@@ -57,8 +57,8 @@ class Plan:
         needed += self.output.stat().st_size if self.earlier else 0
         if (free := shutil.disk_usage(self.output.parent).free) < needed:
             raise MyocueError(
-                f"This run needs {needed / 1e6:,.0f} MB but {self.output.parent} has {free / 1e6:,.0f} MB free. "
-                "Free some space or choose another folder."
+                f"This run needs {needed / 1e6:,.0f} MB but {self.output.parent} has "
+                f"{free / 1e6:,.0f} MB free. Free some space or choose another folder."
             )
 
 

@@ -66,6 +66,7 @@ class Recorder:
         self._flagged: list[int] = []
         self._repeats: dict[int, int] = {}  # step -> the flagged trial that its next take replaces
         self._lost_until_s = -1.0
+        self.keep_open = False  # past the last trial, while a note is being typed
         self._link_lost = self._resume_with_link = self.stopping = False
         if plan.earlier:
             self.marks.event("resume", self.tape.start_s, "The recording was carried on from here.")
@@ -148,7 +149,7 @@ class Recorder:
                 self.marks.begin(take)
             else:
                 self._end(take)
-        if self._runner.done(now):
+        if self._runner.done(now) and not self.keep_open:
             if self._offer_repeats and self._flagged:
                 self._runner.pause("The run is complete, with flagged trials.")
             else:

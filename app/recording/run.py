@@ -123,7 +123,8 @@ def _cue_line(status: Status) -> str:
     if cue.stage == "move":
         return f"  GO: {cue.step.movement.label}"
     step = cue.step
-    return f"Get ready: {step.movement.label}, {step.repetition} of {step.repetitions}. {step.movement.instruction}"
+    count = f"{step.repetition} of {step.repetitions}"
+    return f"Get ready: {step.movement.label}, {count}. {step.movement.instruction}"
 
 
 @contextmanager

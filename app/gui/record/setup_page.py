@@ -1,0 +1,201 @@
+"""Step 1: who is recorded, and with which protocol."""
+
+from datetime import datetime
+from pathlib import Path
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import (
+    QComboBox,
+    QFileDialog,
+    QFormLayout,
+    QHBoxLayout,
+    QLineEdit,
+    QListWidget,
+    QListWidgetItem,
+    QPlainTextEdit,
+    QSpinBox,
+    QVBoxLayout,
+    QWidget,
+)
+
+from myocue.app.gui.bench import Bench
+from myocue.app.gui.record.controls import button, row
+from myocue.app.gui.theme import text_label
+from myocue.app.recording.plan import Plan, new_plan
+from myocue.app.recording.summary import minutes
+from myocue.app.settings import recall, remember
+from myocue.protocols.files import Protocol, builtin_names, load_protocol, user_protocols
+from myocue.storage.errors import MyocueError
+from myocue.storage.files import safe_name
+from myocue.storage.journal import journal_path
+from myocue.storage.session import Metadata
+
+
+def new_session_path(study: Path, subject: str, protocol: str) -> Path:
+    stem = f"{safe_name(subject)}_{safe_name(protocol)}_{datetime.now():%Y-%m-%d_%H%M%S}"
+    path, number = study / f"{stem}.h5", 1
+    while path.exists() or journal_path(path).exists():
+        number += 1
+        path = study / f"{stem}_{number}.h5"
+    return path
+
+
+class SetupPage(QWidget):
+    accepted = Signal()
+    resume_asked = Signal(object)
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__()
+        self._bench = bench
+        self._protocol: Protocol | None = None
+        saved = recall("record", {})
+        self.subject = QLineEdit(
+            str(saved.get("subject", "")), placeholderText="Such as S01. A code, not a name"
+        )
+        self.subject.setToolTip("Goes into the session and its file name")
+        self.side = QComboBox(toolTip="The arm recorded. The cue picture is mirrored for the left")
+        self.side.addItems(["right", "left"])
+        self.side.setCurrentText(str(saved.get("side")))
+        self.notes = QLineEdit(placeholderText="Optional", toolTip="Stored with the session")
+        self.protocol = QComboBox(toolTip="Built-in protocols, then those in the study's protocols folder")
+        self.protocol.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.repetitions = QSpinBox(specialValueText="All, as the protocol says", maximum=999)
+        self.repetitions.setToolTip("Shorten the run: at most this many of each movement in each phase")
+        self.seed = QSpinBox(maximum=999_999, toolTip="The same seed gives the same order of trials")
+        self.movements = QListWidget(toolTip="Untick movements to shorten the run")
+        self.instructions = QPlainTextEdit(readOnly=True)
+        self.total = text_label(role="heading")
+        self.problem = text_label(role="warning")
+        self.next = button("Next: check the signal", "Nothing is recorded yet", self._accept, primary=True)
+        self._lay_out()
+        self._list_protocols(str(saved.get("protocol", "wrist-14")))
+        self.protocol.currentIndexChanged.connect(self._load)
+        self.repetitions.valueChanged.connect(self._show_total)
+        self.movements.itemChanged.connect(self._show_total)
+        self.subject.returnPressed.connect(self._accept)
+        bench.study_changed.connect(self._study_changed)
+
+    def _lay_out(self) -> None:
+        form = QFormLayout()
+        form.addRow("Subject code", self.subject)
+        form.addRow("Side", self.side)
+        form.addRow("Notes", self.notes)
+        form.addRow("Protocol", self.protocol)
+        edit = button("Duplicate and edit…", "Make your own protocol from this one", self._edit)
+        form.addRow(
+            "", row(edit, button("Open a file…", "Use a protocol file from elsewhere", self._open), None)
+        )
+        form.addRow("Repetitions", self.repetitions)
+        form.addRow("Order seed", self.seed)
+        form.addRow("Movements", self.movements)
+        guide = QVBoxLayout()
+        guide.addWidget(text_label("Posture and electrodes", "heading"))
+        guide.addWidget(self.instructions, 1)
+        guide.addWidget(self.total)
+        columns = QHBoxLayout(spacing=24)
+        columns.addLayout(form, 1)
+        columns.addLayout(guide, 1)
+        layout = QVBoxLayout(self)
+        layout.addLayout(columns, 1)
+        bottom = row(
+            button("Resume a session…", "Carry on an unfinished run", self._choose_resume), self.next
+        )
+        bottom.insertWidget(1, self.problem, 1)
+        layout.addLayout(bottom)
+
+    def plan(self) -> Plan:
+        """The run as it is set up, with no file yet. Raises MyocueError if it is not complete."""
+        if self._protocol is None:
+            raise MyocueError(self.problem.text())
+        items = [self.movements.item(k) for k in range(self.movements.count())]
+        ticked = [item.text() for item in items if item.checkState() == Qt.CheckState.Checked]
+        if items and not ticked:
+            raise MyocueError("No movement is ticked. Tick at least one.")
+        subject, side = self.subject.text().strip(), self.side.currentText()
+        return new_plan(
+            self._protocol,
+            Metadata(subject, side, self.notes.text(), seed=self.seed.value()),
+            repetitions=self.repetitions.value() or None,
+            movements=ticked if len(ticked) < len(items) else None,
+        )
+
+    def _accept(self) -> None:
+        if not self.subject.text().strip():
+            self.problem.setText("Type a subject code first, such as S01.")
+            self.subject.setFocus()
+        elif self.next.isEnabled():
+            self.problem.clear()
+            chosen = {"subject": self.subject.text(), "side": self.side.currentText()}
+            remember("record", chosen | {"protocol": self.protocol.currentData()})
+            self.accepted.emit()
+
+    def _study_changed(self) -> None:
+        self._list_protocols(self.protocol.currentData())
+
+    def _list_protocols(self, chosen: str) -> None:
+        self.protocol.blockSignals(True)
+        self.protocol.clear()
+        for name in dict.fromkeys([*builtin_names(), "free"]):
+            self.protocol.addItem(name, name)
+        own = [str(path) for path in user_protocols(self._bench.study / "protocols")]
+        for path in dict.fromkeys(own + [chosen] * Path(chosen).is_file()):
+            self.protocol.addItem(f"{Path(path).stem} (your own)", path)
+        self.protocol.setCurrentIndex(max(0, self.protocol.findData(chosen)))
+        self.protocol.blockSignals(False)
+        self._load()
+
+    def _load(self) -> None:
+        self.movements.clear()
+        try:
+            self._protocol = load_protocol(self.protocol.currentData())
+        except MyocueError as error:
+            self._protocol = None
+            self.instructions.clear()
+            self.problem.setText(str(error))
+        else:
+            self.instructions.setPlainText(f"{self._protocol.title}\n\n{self._protocol.instructions}")
+            for movement in self._protocol.movements:
+                item = QListWidgetItem(movement.label)
+                item.setCheckState(Qt.CheckState.Checked)
+                self.movements.addItem(item)
+        self._show_total()
+
+    def _show_total(self) -> None:
+        try:
+            steps = self.plan().steps
+        except MyocueError as error:
+            self.total.clear()
+            self.problem.setText(str(error))
+            self.next.setEnabled(False)
+            return
+        length = minutes(sum(step.duration_s for step in steps))
+        self.total.setText(
+            f"{len(steps)} trials, {length} min" if steps else "No cues: records until you stop"
+        )
+        self.problem.clear()
+        self.next.setEnabled(True)
+
+    def _edit(self) -> None:
+        from myocue.app.gui.cue.editor import ProtocolEditor
+
+        if self._protocol is None or not self._protocol.movements:
+            self.problem.setText("Choose a protocol that has movements, then duplicate it.")
+            return
+        editor = ProtocolEditor(self._protocol, self._bench.study / "protocols", self)
+        if editor.exec():
+            self._list_protocols(str(editor.saved_path))
+        editor.deleteLater()
+
+    def _open(self) -> None:
+        path, _ = QFileDialog.getOpenFileName(
+            self, "Open a protocol", str(self._bench.study), "Protocols (*.toml)"
+        )
+        if path:
+            self._list_protocols(path)
+
+    def _choose_resume(self) -> None:
+        path, _ = QFileDialog.getOpenFileName(
+            self, "Resume a session", str(self._bench.study), "Sessions (*.h5)"
+        )
+        if path:
+            self.resume_asked.emit(Path(path))

@@ -1,0 +1,65 @@
+"""Step 5: what was saved."""
+
+from collections import Counter
+from pathlib import Path
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem, QVBoxLayout, QWidget
+
+from myocue.app.gui.record.controls import button, row
+from myocue.app.gui.theme import text_label
+from myocue.app.recording.summary import summarise
+from myocue.storage.errors import MyocueError
+from myocue.storage.session import Trial
+from myocue.storage.session_file import open_session
+
+
+class SummaryPage(QWidget):
+    again = Signal()
+    resume_asked = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.path: Path | None = None
+        self.title = text_label(role="title")
+        self.problem = text_label(role="warning")
+        self.text = text_label()
+        self.table = QTableWidget(0, 4, editTriggers=QTableWidget.EditTrigger.NoEditTriggers)
+        self.table.setHorizontalHeaderLabels(["Movement", "Kept", "Rejected", "Flags and reasons"])
+        self.table.verticalHeader().hide()
+        self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.table.horizontalHeader().setStretchLastSection(True)
+        self.resume = button(
+            "Resume", "Carry on at the next trial", lambda: self.resume_asked.emit(self.path)
+        )
+        layout = QVBoxLayout(self)
+        for widget in (self.title, self.problem, self.text):
+            layout.addWidget(widget)
+        layout.addWidget(self.table, 1)
+        again = button("Record another", "Back to the subject and protocol", self.again.emit, primary=True)
+        bottom = row(self.resume, again)
+        bottom.insertWidget(0, text_label("To train a model on this session, go to Analyse.", "muted"), 1)
+        layout.addLayout(bottom)
+
+    def show_run(self, path: Path, error: str, complete: bool) -> None:
+        self.path, text = path, ""
+        by_label: dict[str, list[Trial]] = {}
+        try:
+            text = summarise(path)[1]
+            with open_session(path) as session:
+                for trial in session.trials:
+                    by_label.setdefault(trial.label, []).append(trial)
+        except MyocueError as unreadable:
+            error = error or str(unreadable)
+        self.title.setText("The run is complete" if complete and not error else "The run was stopped")
+        self.problem.setText(error)
+        self.problem.setVisible(bool(error))
+        self.text.setText(text)
+        self.resume.setVisible(not complete)
+        self.table.setRowCount(len(by_label))
+        for line, (label, trials) in enumerate(by_label.items()):
+            rejected = sum(trial.rejected for trial in trials)
+            reasons = Counter(trial.reason for trial in trials if trial.reason)
+            why = "; ".join(f"{reason} × {count}" for reason, count in reasons.items())
+            for column, value in enumerate((label, len(trials) - rejected, rejected, why)):
+                self.table.setItem(line, column, QTableWidgetItem(str(value)))
