@@ -1,0 +1,73 @@
+"""What the painted views share: a titled card, plain text and palette images."""
+
+import numpy as np
+from numpy.typing import NDArray
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent
+from PySide6.QtWidgets import QSizePolicy, QWidget
+
+from myocue.app.gui import theme
+
+LEFT = Qt.AlignmentFlag.AlignLeft
+RIGHT = Qt.AlignmentFlag.AlignRight
+CENTRE = Qt.AlignmentFlag.AlignHCenter
+
+
+class Canvas(QWidget):
+    """Subclasses `draw` inside a card, under `title` and `note`."""
+
+    def __init__(self, title: str) -> None:
+        super().__init__()
+        self.title, self.note = title, ""
+        self.setAccessibleName(title)
+        self.setMinimumSize(200, 130)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+
+    def draw(self, painter: QPainter, area: QRectF) -> None:
+        raise NotImplementedError
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(theme.PANEL))
+            head = QRectF(12, 6, self.width() - 24, 26)
+            set_size(painter, 17, bold=True)
+            write(painter, head, self.title, LEFT, theme.TEXT)
+            head.setLeft(head.left() + painter.fontMetrics().horizontalAdvance(self.title) + 12)
+            set_size(painter, 14)
+            write(painter, head, self.note, RIGHT)
+            self.draw(painter, QRectF(12, 38, self.width() - 24, self.height() - 46))
+
+
+def set_size(painter: QPainter, pixels: float, bold: bool = False) -> None:
+    font = painter.font()
+    font.setPixelSize(max(1, round(pixels)))
+    font.setBold(bold)
+    painter.setFont(font)
+
+
+def write(
+    painter: QPainter, box: QRectF, text: str, align: Qt.AlignmentFlag = CENTRE, colour: str = theme.MUTED
+) -> None:
+    """One line of plain text, shortened to fit the box."""
+    painter.setPen(QColor(colour))
+    text = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(box.width()))
+    flags = align.value | Qt.AlignmentFlag.AlignVCenter.value | Qt.TextFlag.TextDontClip.value
+    painter.drawText(box, flags, text)
+
+
+def box_at(centre: QPointF, width: float, height: float = 20) -> QRectF:
+    return QRectF(centre.x() - width / 2, centre.y() - height / 2, width, height)
+
+
+def toward(centre: QPointF, radius: float, turns: float) -> QPointF:
+    """The point `turns` of a circle clockwise from the top."""
+    angle = 2 * np.pi * turns
+    return centre + QPointF(radius * np.sin(angle), -radius * np.cos(angle))
+
+
+def palette_image(indices: NDArray[np.uint8], colours: list[int]) -> QImage:
+    height, width = indices.shape
+    pixels = indices.tobytes()
+    image = QImage(pixels, width, height, width, QImage.Format.Format_Indexed8)
+    image.setColorTable(colours)
+    return image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
