@@ -1,0 +1,78 @@
+"""Listening to text lines on any link until their columns and rate are known."""
+
+import time
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from myocue.devices.base import Block, DeviceError
+from myocue.devices.decoders.text import TextDecoder
+from myocue.devices.decoders.text_columns import Columns, check_settings, describe, parse_roles
+from myocue.storage.session import StreamInfo
+
+PATIENCE_S = 5.0  # an Arduino restarts when its port opens, which takes up to 3 s
+_MEASURE_S = 2.0
+_SETTLE_S = 0.2
+_RESTART_S = 0.7
+
+
+class TextLines:
+    """Keep one for the device's life, so that a reconnection gives the same streams."""
+
+    def __init__(self, settings: Mapping[str, Any]) -> None:
+        check_settings(settings)
+        self._settings = settings
+        self._rate_hz: float | None = settings["rate"]
+        self._columns: Columns | None = None
+        self._decoder = TextDecoder(settings)
+        self._early: list[Block] = []
+
+    def start(self, read: Callable[[], bytes], failure: Callable[[], DeviceError]) -> tuple[StreamInfo, ...]:
+        """Calls `read`, which should wait briefly, until it can describe the streams.
+
+        Raises `failure()` if no lines of numbers come. The next `feed` returns the samples read meanwhile.
+        """
+        data = read()
+        self._decoder = TextDecoder(self._settings, self._columns, mid_line=bool(data))
+        self._early = []
+        arrivals: list[tuple[float, int]] = []  # (time, samples so far)
+        began = heard = time.monotonic()
+        samples, restarted = 0, False
+        while True:
+            now = time.monotonic()
+            if data and now - heard > _RESTART_S and not restarted:  # what came before was stale
+                self._decoder = TextDecoder(self._settings, self._columns)
+                self._early, arrivals, samples, restarted = [], [], 0, True
+            blocks = self._decoder.feed(data)
+            heard = now if data else heard
+            columns = self._decoder.columns
+            if blocks and columns:
+                self._early += blocks
+                samples += sum(len(b.data) + b.lost for b in blocks if b.stream == blocks[0].stream)
+                arrivals.append((now, samples))
+                if now - arrivals[0][0] >= (_SETTLE_S if self._rate_hz else _MEASURE_S):
+                    self._columns, self._rate_hz = columns, self._rate_hz or _rate(arrivals)
+                    return describe(columns, self._settings, self._rate_hz)
+            if now - began > PATIENCE_S + (_MEASURE_S if arrivals else 0):
+                raise self._misfit() or failure()
+            data = read()
+
+    def feed(self, data: bytes) -> list[Block]:
+        early, self._early = self._early, []
+        return early + self._decoder.feed(data)
+
+    def _misfit(self) -> DeviceError | None:
+        wanted = len(self._columns.roles if self._columns else parse_roles(self._settings["columns"]))
+        if wanted and self._decoder.width not in (0, wanted):
+            return DeviceError(
+                f"The device sends {self._decoder.width} numbers a line, but {wanted} are expected. "
+                "Give the columns setting one entry for each, and connect again."
+            )
+        return None
+
+
+def _rate(arrivals: list[tuple[float, int]]) -> float:
+    """The slope of samples against time, to three figures."""
+    times, samples = np.array(arrivals).T
+    return float(f"{np.polyfit(times - times[0], samples, 1)[0]:.3g}")
