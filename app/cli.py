@@ -18,6 +18,8 @@ COMMANDS = {
     "train": ("train", "train a model on sessions"),
     "test": ("test", "test a saved model on sessions"),
     "evaluate": ("evaluate", "cross-validate a model by trial"),
+    "maps": ("maps", "find where each movement lives under a grid, and the best electrodes"),
+    "joints": ("joints", "estimate joint angles from envelopes"),
     "protocols": ("protocols", "list, show, check or copy protocols"),
     "devices": ("devices", "list device kinds, serial ports and Bluetooth devices"),
     "doctor": ("doctor", "check this computer, and a device, for what recording needs"),

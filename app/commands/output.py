@@ -3,6 +3,7 @@
 import argparse
 import json
 import sys
+from functools import lru_cache
 from typing import Any
 
 
@@ -25,4 +26,7 @@ def say(text: str) -> None:
 
 
 def progress(fraction: float, text: str) -> None:
-    say(f"{fraction:4.0%} {text}")
+    _say_once(f"{int(fraction * 10) / 10:4.0%} {text}")
+
+
+_say_once = lru_cache(maxsize=1)(say)

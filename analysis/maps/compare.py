@@ -1,0 +1,105 @@
+"""Areas against each other: between movements, between postures, and across subjects."""
+
+from collections.abc import Sequence
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import stats
+
+from myocue.analysis.maps.areas import overlap
+from myocue.analysis.maps.geometry import distance, offset
+from myocue.analysis.maps.grid import Maps, Placed
+
+Row = dict[str, Any]
+
+
+def _leading(maps: Maps) -> list[Placed]:
+    """The highest area of each task and module."""
+    first = {(placed.task.label, placed.module): placed for placed in reversed(maps.areas)}
+    return [placed for placed in maps.areas if first[placed.task.label, placed.module] is placed]
+
+
+def overlaps(maps: Maps) -> list[Row]:
+    """Every pair of tasks, module by module."""
+    rows = []
+    for a, b in combinations(_leading(maps), 2):
+        if a.module == b.module:
+            smaller, larger = overlap(a.area, b.area)
+            apart = float(distance(maps.layout, a.area.cog, b.area.cog))
+            rows.append(
+                {"module": a.module + 1, "label": a.task.label, "other": b.task.label}
+                | {"of_smaller": smaller, "of_larger": larger}
+                | {"distance_spacings": apart, "distance_mm": apart * maps.options.spacing_mm}
+            )
+    return rows
+
+
+def posture_shifts(maps: Maps) -> list[Row]:
+    """From each neutral task's highest area to the nearest of the same movement and module when prone."""
+    rows = []
+    for neutral in (placed for placed in _leading(maps) if placed.task.posture == "neutral"):
+        wanted = (neutral.task.movement, "prone", neutral.module)
+        found = [p.area for p in maps.areas if (p.task.movement, p.task.posture, p.module) == wanted]
+        if found:
+            prone = min(found, key=lambda area: float(distance(maps.layout, neutral.area.cog, area.cog)))
+            columns, along = offset(maps.layout, neutral.area.cog, prone.cog).tolist()
+            rows.append(
+                {"movement": neutral.task.movement, "module": neutral.module + 1}
+                | {"shift_columns": columns, "shift_rows": along}
+                | {"shift_mm": float(np.hypot(columns, along)) * maps.options.spacing_mm}
+                | {"weight_ratio": prone.peak / neutral.area.peak}
+            )
+    return rows
+
+
+def by_subject(subjects: Sequence[str], values: Sequence[Any]) -> NDArray[np.float64]:
+    """One row a subject, so that two sessions of one person do not count as two people."""
+    names = np.array(subjects)
+    return np.array(
+        [np.asarray(values, float)[names == name].mean(axis=0) for name in dict.fromkeys(subjects)]
+    )
+
+
+def posture_tests(cohort: Sequence[Maps]) -> list[Row]:
+    """Wilcoxon's signed-rank test of prone against neutral, across subjects."""
+    grouped: dict[tuple[str, int], list[tuple[str, list[float]]]] = {}
+    for k, maps in enumerate(cohort):
+        for row in posture_shifts(maps):
+            values = [row["shift_columns"], row["shift_rows"], np.log(row["weight_ratio"])]
+            grouped.setdefault((row["movement"], row["module"]), []).append((maps.subject or f"#{k}", values))
+    rows = []
+    for (movement, module), entries in grouped.items():
+        table = by_subject(*zip(*entries, strict=True))
+        for measure, sample in zip(("shift_columns", "shift_rows", "log_weight_ratio"), table.T, strict=True):
+            if len(sample) > 1:
+                p = float(stats.wilcoxon(sample).pvalue) if sample.any() else 1.0
+                rows.append(
+                    {"movement": movement, "module": module, "measure": measure, "subjects": len(sample)}
+                    | {"median": float(np.median(sample)), "p": p}
+                )
+    return rows
+
+
+def anova(table: NDArray[np.float64], names: Sequence[str]) -> list[Row]:
+    """Repeated-measures ANOVA on subjects × methods, then Student-Newman-Keuls on each pair."""
+    subjects, methods = table.shape
+    means = table.mean(axis=0)
+    freedom = (subjects - 1) * (methods - 1)
+    residual = table - means - table.mean(axis=1, keepdims=True) + table.mean()
+    if freedom < 1 or (error := (residual**2).sum() / freedom) <= 1e-20:
+        return []
+    f = subjects * means.var(ddof=1) / error
+    rows = [
+        {"test": "ANOVA", "between": "all", "statistic": f, "p": float(stats.f.sf(f, methods - 1, freedom))}
+    ]
+    order = np.argsort(means)
+    p: dict[tuple[int, int], float] = {}
+    for low, high in sorted(combinations(range(methods), 2), key=lambda pair: pair[0] - pair[1]):
+        q = (means[order[high]] - means[order[low]]) / np.sqrt(error / subjects)
+        enclosing = [value for (a, b), value in p.items() if a <= low and high <= b]
+        p[low, high] = max([float(stats.studentized_range.sf(q, high - low + 1, freedom)), *enclosing])
+        between = f"{names[order[high]]} > {names[order[low]]}"
+        rows.append({"test": "SNK", "between": between, "statistic": float(q), "p": p[low, high]})
+    return rows

@@ -1,0 +1,212 @@
+"""The plots, as SVG. Users' labels are never read as mathematics."""
+
+import io
+import math
+import textwrap
+import warnings
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Polygon
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
+
+from myocue.analysis.maps.areas import overlap
+from myocue.analysis.maps.electrodes import Choice
+from myocue.analysis.maps.grid import ENOUGH_VAF, Maps
+from myocue.analysis.maps.joints import Joints
+from myocue.storage.layout import Layout
+
+Draw = Callable[[Figure], None]
+_STYLE = {"text.parse_math": False, "svg.hashsalt": "myocue", "font.size": 9, "axes.titlesize": 9}
+_COLUMN, _ROW = "Column (round the arm)", "Row"
+_WIDTH = 10.0
+
+
+def render(draw: Draw, simulated: bool) -> tuple[bytes, bytes]:
+    """The figure as SVG, to publish, and as PNG, to show."""
+    with rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure((_WIDTH, 4.4), layout="constrained")
+        draw(figure)
+        if simulated:
+            figure.suptitle(f"{figure.get_suptitle()} (simulated)")
+        svg, png = io.BytesIO(), io.BytesIO()
+        figure.savefig(png, format="png", dpi=130)
+        figure.set_layout_engine("none")
+        figure.savefig(svg, format="svg", metadata={"Date": None})
+    return svg.getvalue(), png.getvalue()
+
+
+def map_figures(maps: Maps) -> dict[str, Draw]:
+    drawn = {"maps": _maps, "envelopes": _envelopes, "modules": _modules, "overlap": _overlap}
+    return {name: partial(draw, maps) for name, draw in drawn.items()}
+
+
+def _panels(figure: Figure, count: int, columns: int, height: float) -> list[Axes]:
+    columns = min(count, columns)
+    rows = math.ceil(count / columns)
+    figure.set_size_inches(_WIDTH, rows * height + 0.8)
+    axes = list(figure.subplots(rows, columns, squeeze=False).ravel())
+    for spare in axes[count:]:
+        spare.remove()
+    return axes[:count]
+
+
+def _title(text: str) -> str:
+    return textwrap.fill(text[:90], 36)
+
+
+def _frame(axes: Axes, layout: Layout) -> None:
+    axes.set(xlim=(0.5, layout.columns + 0.5), ylim=(layout.rows + 0.5, 0.5))
+    axes.xaxis.set_major_locator(MaxNLocator(8, integer=True))
+    axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
+
+
+def _outline(layout: Layout, channels: Sequence[int]) -> list[list[tuple[float, float]]]:
+    cells = {layout.positions[k] for k in channels}
+    return [
+        [(c + (dc - dr) / 2, r + (dr - dc) / 2), (c + (dc + dr) / 2, r + (dr + dc) / 2)]
+        for c, r in sorted(cells)
+        for dc, dr in ((1, 0), (-1, 0), (0, 1), (0, -1))
+        if (c + dc, r + dr) not in cells
+    ]
+
+
+def _maps(maps: Maps, figure: Figure) -> None:
+    layout, modules = maps.layout, len(maps.modules)
+    columns = modules if modules > 2 else 2 if len(maps.tasks) * modules <= 4 else 4
+    height = min(2.6, 0.6 + 8 / columns * layout.rows / layout.columns)
+    panels = _panels(figure, len(maps.tasks) * modules, columns, height)
+    places = np.array(layout.positions) - 1
+    for k, axes in enumerate(panels):
+        task, module = maps.tasks[k // modules], k % modules
+        weights = maps.weights[k // modules]
+        values = weights[module] / (weights.max() or 1.0)
+        values[maps.bad] = np.nan
+        cells = np.full((layout.rows, layout.columns), np.nan)
+        cells[places[:, 1], places[:, 0]] = values
+        extent = (0.5, layout.columns + 0.5, layout.rows + 0.5, 0.5)
+        image = axes.imshow(cells, vmin=0, vmax=1, extent=extent, interpolation="none")
+        for placed in (p for p in maps.areas if p.task is task and p.module == module):
+            axes.add_collection(
+                LineCollection(_outline(layout, placed.area.channels), colors="white", lw=1.2)
+            )
+            axes.plot(
+                *placed.area.cog, "*" if placed.main else "o", ms=12 if placed.main else 5, mfc="w", mec="k"
+            )
+        axes.plot(*(places[maps.bad] + 1).T, "x", color="0.4", ms=4)
+        _frame(axes, layout)
+        axes.set_title(_title(f"{task.label}, module {module + 1}"))
+    bar = figure.colorbar(image, ax=panels, shrink=min(1, 3 / figure.get_figheight()), anchor=(0, 1))
+    bar.set_label("Share of the task's peak")
+    figure.suptitle("Areas of activity: ★ centre of the main area, ○ of the others, × bad channel")
+    figure.supxlabel(_COLUMN)
+    figure.supylabel(_ROW)
+
+
+def _envelopes(maps: Maps, figure: Figure) -> None:
+    layout, good = maps.layout, [k for k in range(maps.layout.channels) if k not in maps.bad]
+    panels = _panels(figure, len(maps.tasks), 2, min(4.0, 0.8 + 4.5 * layout.rows / layout.columns))
+    for axes, task, envelopes, cmc in zip(panels, maps.tasks, maps.envelopes, maps.cmc, strict=True):
+        top, lines = envelopes[good].max() or 1.0, []
+        for k in good:
+            (column, row), trace = layout.positions[k], envelopes[k, ::20]
+            lines.append(
+                np.c_[column + np.linspace(-0.42, 0.42, len(trace)), row + 0.42 - 0.84 * trace / top]
+            )
+        axes.add_collection(LineCollection(lines, lw=1))
+        _frame(axes, layout)
+        axes.set_title(
+            f"{_title(task.label)}\ncell height {top:.3g} {maps.unit}; median CMC {np.median(cmc[good]):.2f}"
+        )
+    figure.suptitle("Mean envelope over the cycle at each electrode")
+    figure.supxlabel(_COLUMN)
+    figure.supylabel(_ROW)
+
+
+def _modules(maps: Maps, figure: Figure) -> None:
+    courses, curve = figure.subplots(1, 2)
+    for k, module in enumerate(maps.modules):
+        courses.plot(
+            np.linspace(0, 100, len(module)), module, ("-", "--", ":", "-.")[k % 4], label=f"Module {k + 1}"
+        )
+    courses.set(xlabel="Cycle (%)", ylabel="Activation (share of its peak)", ylim=(0, 1.05))
+    courses.legend()
+    counts = range(1, len(maps.vaf_curve) + 1)
+    curve.plot(counts, 100 * np.array(maps.vaf_curve), "o-")
+    curve.plot(len(maps.modules), 100 * maps.vaf, "*", ms=16, label="Chosen")
+    curve.axhline(100 * ENOUGH_VAF, color="0.5", ls="--", label="Enough")
+    curve.set(xlabel="Modules", ylabel="Variation accounted for (%)", xticks=counts)
+    curve.legend(loc="lower right")
+    figure.suptitle("Modules, and how many are needed")
+
+
+def _overlap(maps: Maps, figure: Figure) -> None:
+    main = [placed for placed in maps.areas if placed.main]
+    shares = 100 * np.array([[overlap(a.area, b.area) for b in main] for a in main])
+    labels = [placed.task.label[:30] for placed in main]
+    figure.set_size_inches(_WIDTH, 5.4)
+    for k, axes in enumerate(panels := figure.subplots(1, 2, sharey=True)):
+        image = axes.imshow(shares[..., k], vmin=0, vmax=100, cmap="Blues")
+        for (row, column), share in np.ndenumerate(shares[..., k]):
+            colour, size = "w" if share > 60 else "k", 9 if len(main) < 9 else 6
+            axes.text(column, row, f"{share:.0f}", ha="center", va="center", color=colour, size=size)
+        axes.set_xticks(range(len(main)), labels, rotation=45, ha="right")
+        axes.set_yticks(range(len(main)), labels)
+        axes.set(title=f"Of the {('smaller', 'larger')[k]} area", xlabel="Task")
+    panels[0].set_ylabel("Task")
+    figure.colorbar(image, ax=panels, shrink=0.6, label="Shared electrodes (%)")
+    figure.suptitle("Overlap of the main areas")
+
+
+def draw_choice(maps: Maps, choice: Choice, figure: Figure) -> None:
+    """The forearm's skin unrolled, the elbow at the top."""
+    arm, curve = figure.subplots(1, 2)
+    layout = maps.layout
+    places: NDArray[np.int_] = np.array(layout.positions)
+    left, right, wrist, taper = 0.0, layout.columns + 1.0, layout.rows + 4, layout.columns / 6
+    skin = [
+        (left, -0.5),
+        (right, -0.5),
+        (right, layout.rows + 1),
+        (right - taper, wrist),
+        (left + taper, wrist),
+    ]
+    arm.add_patch(Polygon([*skin, (left, layout.rows + 1)], fc="#f3dfcf", ec="#b8957a"))
+    arm.plot(*places.T, "o", mfc="none", mec="0.55", ms=6)
+    for order, channel in enumerate(choice.channels, 1):
+        arm.plot(*places[channel], "o", color="C0", ms=15)
+        arm.annotate(str(order), places[channel], ha="center", va="center", color="w", weight="bold")
+    arm.text(right / 2, 0.1, "Elbow", ha="center", va="center")
+    arm.text(right / 2, wrist - 0.7, "Wrist", ha="center", va="center")
+    _frame(arm, layout)
+    arm.set(xlim=(-0.5, right + 0.5), ylim=(wrist + 0.5, -1), xlabel=_COLUMN, ylabel=_ROW, aspect="equal")
+    arm.set(yticks=range(1, layout.rows + 1), title="The forearm unrolled; numbers give the order of choice")
+    curve.plot(range(1, len(choice.accuracy) + 1), 100 * np.array(choice.accuracy), "o-", label="Chosen")
+    curve.axhline(100 * choice.accuracy_of_all, color="0.3", ls="--", label="Every electrode")
+    curve.axhline(100 * choice.chance, color="0.6", ls=":", label="Chance")
+    curve.set(xlabel="Electrodes", ylabel="Held-out trials right (%)", ylim=(0, 103))
+    curve.xaxis.set_major_locator(MaxNLocator(integer=True))
+    curve.legend(loc="lower right")
+    figure.suptitle(f"The best {len(choice.channels)} electrodes for these movements")
+
+
+def draw_joints(joints: Joints, figure: Figure) -> None:
+    for axes, estimate in zip(_panels(figure, len(joints.estimates), 2, 1.9), joints.estimates, strict=False):
+        shown = estimate.measured[:4]
+        cycle = np.arange(shown.size) / shown.shape[1]
+        axes.plot(cycle, shown.ravel(), "k", lw=2, label="measured")
+        for (method, values), style in zip(estimate.estimated.items(), ("-", "--", ":", "-."), strict=False):
+            axes.plot(cycle, values[:4].ravel(), style, lw=1, label=method)
+        scores = " / ".join(f"{estimate.r2(method):.2f}" for method in estimate.estimated)
+        axes.set_title(f"{estimate.label[:40]}: {estimate.joint[:30]}\nr² {scores}")
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside right upper")
+    figure.suptitle("Measured and estimated angle in held-out cycles")
+    figure.supxlabel("Cycle")
+    figure.supylabel(f"Angle ({joints.unit})")

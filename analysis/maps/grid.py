@@ -1,0 +1,174 @@
+"""The whole analysis of one session: envelopes, cycles, modules and areas."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from myocue.analysis.maps.areas import Area, find_areas
+from myocue.analysis.maps.cycles import POINTS, Task, cmc, find_tasks, normalise
+from myocue.analysis.maps.envelopes import Rectified, rectify, survey
+from myocue.analysis.maps.nmf import Factoriser, Factors, similarity
+from myocue.storage.errors import MyocueError
+from myocue.storage.layout import Layout, find_layout, ring
+from myocue.storage.session import Session
+
+Progress = Callable[[float, str], None]
+MAX_MODULES = 10
+ENOUGH_VAF = 0.9
+
+
+@dataclass(frozen=True)
+class Options:
+    layout: str | None = None  # in place of the session's own
+    mains_hz: float | None = None  # None: found from the signal
+    bad: tuple[int, ...] | None = None  # channels from 0; None: found from the signal
+    modules: int | None = None  # None: the fewest that reach 90%
+    restarts: int = 100
+    spacing_mm: float = 15.0
+    repetitions: str = "all"  # or "odd" or "even"
+    seed: int = 0
+
+
+@dataclass(frozen=True)
+class Prepared:
+    layout: Layout
+    mains_hz: float
+    bad: list[int]
+    rectified: Rectified
+    envelope: NDArray[np.float32]  # low-passed at 1 Hz
+
+    @property
+    def good(self) -> NDArray[np.int_]:
+        return np.setdiff1d(np.arange(self.layout.channels), self.bad)
+
+    def cycles(self, task: Task, points: int = POINTS) -> NDArray[np.float32]:
+        return normalise(self.envelope, self.rectified.times_s, task.spans, points)
+
+
+@dataclass(frozen=True)
+class Placed:
+    """An area of one task's map for one module (from 0). A task's main area has its highest coefficient."""
+
+    task: Task
+    module: int
+    area: Area
+    main: bool
+
+
+@dataclass(frozen=True)
+class Maps:
+    name: str
+    subject: str
+    simulated: bool
+    unit: str
+    options: Options
+    layout: Layout
+    mains_hz: float
+    bad: list[int]
+    tasks: list[Task]
+    envelopes: NDArray[np.float32]  # tasks × channels × points
+    cmc: NDArray[np.float64]  # tasks × channels
+    vaf_curve: list[float]  # for 1, 2... modules
+    similarity: list[list[float]]  # of each set's modules to the next set's
+    modules: NDArray[np.float64]  # modules × points
+    weights: NDArray[np.float64]  # tasks × modules × channels; 0 at bad channels
+    areas: list[Placed]
+    notes: list[str]
+
+    @property
+    def vaf(self) -> float:
+        return self.vaf_curve[len(self.modules) - 1]
+
+
+def prepare(session: Session, options: Options, progress: Progress, *, needs_grid: bool) -> Prepared:
+    channels = len(session.emg.info.channels)
+    layout = (
+        find_layout(options.layout, channels) if options.layout else session.emg.info.layout or ring(channels)
+    )
+    if needs_grid and layout.kind != "grid":
+        raise MyocueError(
+            f"Maps need a grid of electrodes, and this session's layout is {layout.name}. "
+            "If it was a grid, name its layout, as in --layout sleeve-14x8."
+        )
+    if any(not 0 <= channel < channels for channel in options.bad or ()):
+        raise MyocueError(f"A bad channel is out of range. Give numbers from 1 to {channels}.")
+    if not (1 <= options.restarts <= 1000 and 0 < options.spacing_mm < 1000 and options.seed >= 0):
+        raise MyocueError("Give 1 to 1000 restarts, a spacing above 0 and under 1000 mm, and a seed from 0.")
+    mains_hz, found = survey(session.emg, layout, options.mains_hz)
+    bad = sorted(set(found if options.bad is None else options.bad))
+    if len(bad) == channels:
+        raise MyocueError("Every channel is flat or marked bad. Check the recording and the bad channels.")
+    rectified = rectify(session.emg, mains_hz, lambda share: progress(0.6 * share, "Filtering"))
+    return Prepared(layout, mains_hz, bad, rectified, rectified.smoothed())
+
+
+def place_areas(
+    prepared: Prepared, tasks: Sequence[Task], factors: Factors
+) -> tuple[NDArray[np.float64], list[Placed]]:
+    """The coefficient maps, and their areas."""
+    weights = np.zeros((len(tasks), len(factors.modules), prepared.layout.channels))
+    weights[:, :, prepared.good] = factors.weights.reshape(len(tasks), len(prepared.good), -1).transpose(
+        0, 2, 1
+    )
+    placed = []
+    for task, maps in zip(tasks, weights, strict=True):
+        found = [
+            (k, a) for k, values in enumerate(maps) for a in find_areas(values, prepared.layout, prepared.bad)
+        ]
+        found.sort(key=lambda pair: -pair[1].peak)
+        placed += [Placed(task, module, area, n == 0) for n, (module, area) in enumerate(found)]
+    return weights, placed
+
+
+def factoriser(prepared: Prepared, envelopes: NDArray[np.float32]) -> Factoriser:
+    """The matrix has a row for each task and good channel."""
+    matrix = envelopes[:, prepared.good].reshape(-1, envelopes.shape[2])
+    if not matrix.any():
+        raise MyocueError("The signal is flat in every trial. Check the recording.")
+    return Factoriser(matrix)
+
+
+def analyse(session: Session, prepared: Prepared, options: Options, progress: Progress) -> Maps:
+    if not 1 <= (1 if options.modules is None else options.modules) <= MAX_MODULES:
+        raise MyocueError(f"The number of modules must be from 1 to {MAX_MODULES}, not {options.modules}.")
+    chosen = {"all": slice(None), "odd": slice(0, None, 2), "even": slice(1, None, 2)}[options.repetitions]
+    tasks = [replace(task, spans=task.spans[chosen]) for task in find_tasks(session) if task.spans[chosen]]
+    if not tasks:
+        raise MyocueError(f"No movement has {options.repetitions} repetitions. Use all of them.")
+    per_task = [(cycles.mean(axis=0).T, cmc(cycles)) for cycles in map(prepared.cycles, tasks)]
+    envelopes, repeatability = (np.array(part) for part in zip(*per_task, strict=True))
+    solver, sweep = factoriser(prepared, envelopes), []
+    for count in range(1, MAX_MODULES + 1):
+        progress(0.6 + 0.02 * count, f"Finding {count} of {MAX_MODULES} modules")
+        sweep.append(solver.fit(count, options.restarts, options.seed))
+    enough = next((factors for factors in sweep if factors.vaf >= ENOUGH_VAF), sweep[-1])
+    factors = sweep[options.modules - 1] if options.modules else enough
+    weights, areas = place_areas(prepared, tasks, factors)
+    by_angle, dropped = sum(task.from_angle for task in tasks), sum(task.dropped for task in tasks)
+    notes = [
+        *prepared.rectified.notes,
+        f"Cycles come from the joint angle for {by_angle} of {len(tasks)} tasks, else from the cues.",
+        f"Left out: {len(session.trials) - len(session.kept_trials)} rejected trials, {dropped} cycles "
+        f"by range of motion, and bad channels {', '.join(str(k + 1) for k in prepared.bad) or '(none)'}.",
+    ]
+    return Maps(
+        session.path.name if session.path else "",
+        session.meta.subject,
+        session.meta.simulated,
+        session.emg.info.unit,
+        options,
+        prepared.layout,
+        prepared.mains_hz,
+        prepared.bad,
+        tasks,
+        envelopes,
+        repeatability,
+        [factors.vaf for factors in sweep],
+        [similarity(a.modules, b.modules).tolist() for a, b in zip(sweep, sweep[1:], strict=False)],
+        factors.modules,
+        weights,
+        areas,
+        notes,
+    )

@@ -1,0 +1,72 @@
+"""Results as rows, and rows as CSV. Channels and modules count from 1."""
+
+import csv
+import io
+from collections.abc import Sequence
+
+from myocue.analysis.maps.compare import Row, overlaps, posture_shifts
+from myocue.analysis.maps.electrodes import Choice
+from myocue.analysis.maps.grid import Maps
+from myocue.analysis.maps.joints import Joints
+
+
+def area_rows(maps: Maps) -> list[Row]:
+    return [
+        {"label": p.task.label, "module": p.module + 1, "cog": list(p.area.cog), "main": p.main}
+        | {"peak": p.area.peak, "weight": p.area.weight, "channels": [k + 1 for k in p.area.channels]}
+        for p in maps.areas
+    ]
+
+
+def map_tables(maps: Maps) -> dict[str, list[Row]]:
+    areas = [
+        {key: value for key, value in row.items() if key != "cog"}
+        | {"column": row["cog"][0], "row": row["cog"][1]}
+        for row in area_rows(maps)
+    ]
+    channels = [
+        {"label": task.label, "channel": k + 1, "column": column, "row": row, "cmc": float(maps.cmc[t, k])}
+        | {f"module_{m + 1}": float(weight) for m, weight in enumerate(maps.weights[t, :, k])}
+        for t, task in enumerate(maps.tasks)
+        for k, (column, row) in enumerate(maps.layout.positions)
+        if k not in maps.bad
+    ]
+    vaf = [
+        {"modules": k + 1, "vaf": value, "similarity_to_next": similar}
+        for k, (value, similar) in enumerate(zip(maps.vaf_curve, [*maps.similarity, []], strict=True))
+    ]
+    return {
+        "areas": areas,
+        "channels": channels,
+        "vaf": vaf,
+        "overlap": overlaps(maps),
+        "posture": posture_shifts(maps),
+    }
+
+
+def choice_rows(choice: Choice) -> list[Row]:
+    return [
+        {"electrodes": n + 1, "adds_channel": channel + 1, "accuracy": accuracy}
+        | {"accuracy_of_all": choice.accuracy_of_all, "chance": choice.chance}
+        for n, (channel, accuracy) in enumerate(zip(choice.channels, choice.accuracy, strict=True))
+    ]
+
+
+def joint_rows(joints: Joints) -> list[Row]:
+    return [
+        {"label": e.label, "joint": e.joint} | {m: e.r2(m) for m in e.estimated} for e in joints.estimates
+    ]
+
+
+def to_csv(rows: Sequence[Row]) -> bytes:
+    """UTF-8 with a mark, which spreadsheets need. Text that they would run as a formula gets a leading '."""
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerows([list(rows[0]), *([_cell(value) for value in row.values()] for row in rows)])
+    return text.getvalue().encode("utf-8-sig")
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, list):
+        return " ".join(f"{number:g}" for number in value)
+    return "'" + value if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) else value
