@@ -22,6 +22,9 @@ class Layout:
     positions: tuple[tuple[int, int], ...]
     wraps: bool = False
     muscles: tuple[str, ...] = ()
+    # For electrodes chosen from a larger grid: their channels in it, from 0, and its number of columns.
+    picked: tuple[int, ...] = ()
+    full_columns: int = 0
 
     @property
     def channels(self) -> int:
@@ -29,7 +32,7 @@ class Layout:
 
     @property
     def columns(self) -> int:
-        return max(column for column, _ in self.positions)
+        return max(self.full_columns, *(column for column, _ in self.positions))
 
     @property
     def rows(self) -> int:
@@ -91,12 +94,20 @@ def _read(path: Path) -> Layout:
         return muscles(names)
     if not (isinstance(places, list) and places and all(map(_is_position, places))):
         raise MyocueError(f"The layout {path} places no electrodes, or one wrongly. {mend}")
-    return Layout(path.stem, "grid", tuple((c, r) for c, r in places), wraps=table.get("wraps") is True)
+    picked, columns = table.get("channels", []), table.get("columns", 1)
+    if not (
+        isinstance(picked, list)
+        and len(picked) in (0, len(places))
+        and all(map(_is_count, [*picked, columns]))
+    ):
+        raise MyocueError(f"In {path}, columns must be a count, and channels one number for each position.")
+    positions, wraps = tuple((c, r) for c, r in places), table.get("wraps") is True
+    return Layout(path.stem, "grid", positions, wraps, (), tuple(k - 1 for k in picked), columns)
+
+
+def _is_count(number: object) -> bool:
+    return isinstance(number, int) and 1 <= number <= MAX_CHANNELS
 
 
 def _is_position(place: object) -> bool:
-    return (
-        isinstance(place, list)
-        and len(place) == 2
-        and all(isinstance(n, int) and 1 <= n <= MAX_CHANNELS for n in place)
-    )
+    return isinstance(place, list) and len(place) == 2 and all(map(_is_count, place))

@@ -66,7 +66,8 @@ def stream_info(values: dict[str, Any]) -> StreamInfo:
     layout = values["layout"]
     if layout:
         positions = tuple((column, row) for column, row in layout["positions"])
-        layout = Layout(**layout | {"positions": positions, "muscles": tuple(layout["muscles"])})
+        lists = {key: tuple(layout[key]) for key in ("muscles", "picked")}
+        layout = Layout(**layout | lists | {"positions": positions})
     limits = None if values["limits"] is None else tuple(map(float, values["limits"]))
     return StreamInfo(**values | {"channels": tuple(values["channels"]), "layout": layout, "limits": limits})
 

@@ -57,7 +57,7 @@ def find_tasks(session: Session, *, drop_outliers: bool = True) -> list[Task]:
             spans = _angle_cycles(angles, joint, spans)
         kept = [span for span, good in zip(spans, keep, strict=True) if good]
         tasks.append(Task(name, movement, posture, kept, joint, from_angle, len(spans) - len(kept)))
-    return tasks
+    return sorted(tasks, key=lambda task: int(task.label) if task.label.isdecimal() else 0)
 
 
 def _outliers(ranges: NDArray[np.float64]) -> NDArray[np.bool_]:

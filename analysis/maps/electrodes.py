@@ -31,6 +31,7 @@ class Choice:
         return (
             f"channels = {[k + 1 for k in chosen]}\n"
             f"positions = {[list(layout.positions[k]) for k in chosen]}\n"
+            f"columns = {layout.columns}\n"
             f"wraps = {str(layout.wraps).lower()}\n"
         )
 
