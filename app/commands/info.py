@@ -1,0 +1,103 @@
+"""myocue info"""
+
+import argparse
+from collections import Counter
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from myocue.analysis.quality import ADVICE, stream_quality
+from myocue.app.commands.output import add_json, report
+from myocue.storage.errors import MyocueError
+from myocue.storage.session import Session, Stream
+from myocue.storage.session_file import open_session
+
+_LEAST_CLOCK_S = 2.0
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("session", type=Path, help="a session file")
+    add_json(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    with open_session(args.session) as session:
+        try:
+            quality = stream_quality(session.emg)
+        except OSError as error:
+            raise MyocueError(f"The samples in {args.session} are damaged. Restore a backup.") from error
+        result = {key: value for key, value in asdict(session.meta).items() if key != "protocol_text"} | {
+            "path": str(args.session),
+            "streams": {name: _stream_facts(stream) for name, stream in session.streams.items()},
+            "trials": [asdict(trial) for trial in session.trials],
+            "events": [asdict(event) for event in session.events],
+            "quality": quality,
+        }
+        report(args, result, "\n".join(_lines(session, quality)))
+
+
+def measured_rate(stream: Stream) -> float | None:
+    """Samples a second by the computer's clock: the median over long spans, which late deliveries don't move."""
+    clock = stream.clock
+    if len(clock) < 2 or clock[-1, 1] - clock[0, 1] < _LEAST_CLOCK_S:
+        return None
+    half = len(clock) // 2
+    samples, seconds = (clock[half:] - clock[:-half]).T
+    return float(np.median(samples[seconds > 0] / seconds[seconds > 0]))
+
+
+def _stream_facts(stream: Stream) -> dict[str, Any]:
+    info = stream.info
+    return {
+        "rate_hz": info.rate_hz,
+        "measured_rate_hz": measured_rate(stream),
+        "channels": len(info.channels),
+        "channel_names": info.channels,
+        "samples": stream.samples,
+        "lost_samples": stream.lost_samples,
+        "gaps": [asdict(gap) for gap in stream.gaps],
+        "duration_s": stream.duration_s,
+        "unit": info.unit,
+        "scale": info.scale,
+        "dtype": info.dtype,
+        "kind": info.kind,
+        "layout": info.layout.name if info.layout else None,
+    }
+
+
+def _lines(session: Session, quality: list[str]) -> list[str]:
+    meta = session.meta
+    origin = " (simulated)" if meta.simulated else " (replayed)" if meta.replayed else ""
+    rows = [
+        ("Session", f"{session.path}{origin}"),
+        ("Subject", meta.subject),
+        ("Created", meta.created),
+        ("Device", meta.device),
+        ("Protocol", meta.protocol and f"{meta.protocol}, seed {meta.seed}"),
+        *((name, _stream_text(stream)) for name, stream in session.streams.items()),
+        (
+            "Trials",
+            f"{len(session.kept_trials)} kept, {len(session.trials) - len(session.kept_trials)} rejected",
+        ),
+        *(("", f"{n:>4} × {label}") for label, n in Counter(t.label for t in session.kept_trials).items()),
+        ("Quality", f"{quality.count('ok')} of {len(quality)} channels ok"),
+    ]
+    for verdict in sorted(set(quality) - {"ok"}):
+        names = [name for name, v in zip(session.emg.info.channels, quality, strict=True) if v == verdict]
+        rows.append(("", f"{verdict}: {', '.join(names)}. {ADVICE[verdict]}"))
+    rows += [("Note", line) for line in meta.notes.splitlines()]
+    return [f"{title:<9} {text}" for title, text in rows if text]
+
+
+def _stream_text(stream: Stream) -> str:
+    info, measured = stream.info, measured_rate(stream)
+    parts = [
+        f"{len(info.channels)} channels ({info.kind}, {info.unit})",
+        info.layout.name if info.layout else "",
+        f"{info.rate_hz:g} Hz" + (f" (measured {measured:.1f} Hz)" if measured else ""),
+        f"{stream.duration_s:.1f} s",
+        f"{stream.lost_samples} of {stream.samples} samples lost",
+    ]
+    return ", ".join(filter(None, parts))
