@@ -4,6 +4,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import asdict, fields, replace
 from datetime import datetime
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -37,8 +38,8 @@ def save_session(session: Session, path: str | Path, *, force: bool = False) -> 
             file.attrs[key] = json.dumps(value) if key in _JSON_ATTRIBUTES else _plain(value)
         for name, stream in session.streams.items():
             _write_stream(file.create_group(f"streams/{name}"), stream)
-        _write_table(file.create_group("trials"), Trial, sorted(session.trials, key=lambda t: t.start_s))
-        _write_table(file.create_group("events"), Event, sorted(session.events, key=lambda e: e.time_s))
+        _write_table(file.create_group("trials"), Trial, sorted(session.trials, key=attrgetter("start_s")))
+        _write_table(file.create_group("events"), Event, sorted(session.events, key=attrgetter("time_s")))
 
 
 def open_session(path: str | Path) -> Session:

@@ -58,7 +58,7 @@ def rectify(stream: Stream, mains_hz: float, progress: Callable[[float], None]) 
             data = np.abs(_filter(data, rate, high, mains_hz, margin))
         data = data[:, start - first : stop - first]
         values[start // step : stop // step] = data.reshape(len(data), -1, step).mean(axis=2).T
-    times = (np.arange(len(values)) * step + (step - 1) / 2) / rate
+    times = (np.arange(len(values), dtype=np.float64) * step + (step - 1) / 2) / rate
     notes = (
         [f"The band ends at {high:g} Hz, to stay under half the rate."] if raw and high < BAND_HZ[1] else []
     )
