@@ -1,0 +1,51 @@
+"""Causal filters. Each keeps its state, so a signal gives the same output whole or in blocks."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import signal
+
+Floats = NDArray[np.float64]
+MAINS_HZ = {"both": (50.0, 60.0), "50": (50.0,), "60": (60.0,), "none": ()}
+_USABLE = 0.95  # share of the Nyquist rate above which a filter edge is left out
+
+
+def band_note(rate_hz: float, high_hz: float) -> list[str]:
+    if high_hz < _USABLE * rate_hz / 2:
+        return []
+    return [f"At {rate_hz:g} Hz the band ends at {rate_hz / 2:g} Hz, not {high_hz:g} Hz."]
+
+
+class EmgFilter:
+    """Second-order Butterworth band edges and mains notches, for raw EMG of samples × channels."""
+
+    def __init__(self, rate_hz: float, low_hz: float, high_hz: float, mains: str) -> None:
+        top = _USABLE * rate_hz / 2
+        sections = [signal.butter(2, min(low_hz, rate_hz / 5), "highpass", fs=rate_hz, output="sos")]
+        if high_hz < top:
+            sections.append(signal.butter(2, high_hz, "lowpass", fs=rate_hz, output="sos"))
+        sections += [np.hstack(signal.iirnotch(hz, 25, fs=rate_hz)) for hz in MAINS_HZ[mains] if hz < top]
+        self._sections = np.vstack(sections)
+        self.reset()
+
+    def reset(self) -> None:
+        self._offset: Floats | None = None
+
+    def __call__(self, block: Floats) -> Floats:
+        if not len(block):
+            return block
+        if self._offset is None:
+            # Measuring from the first sample keeps a converter's offset from ringing.
+            self._offset = block[0].copy()
+            self._state = np.zeros((len(self._sections), 2, block.shape[1]))
+        output, self._state = signal.sosfilt(self._sections, block - self._offset, axis=0, zi=self._state)
+        return output
+
+
+def fill_missing(data: Floats) -> Floats:
+    """`data` with each NaN or infinity replaced by the sample before it (at the start, the one after)."""
+    known = np.isfinite(data)
+    if known.all():
+        return data
+    rows = np.where(known, np.arange(len(data))[:, None], known.argmax(axis=0))
+    filled = np.take_along_axis(data, np.maximum.accumulate(rows, axis=0), axis=0)
+    return np.where(np.isfinite(filled), filled, 0.0)

@@ -1,0 +1,83 @@
+"""The models and their settings. A model's module is imported only when it is used."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from importlib import import_module
+from types import ModuleType
+
+from myocue.storage.errors import MyocueError
+
+
+@dataclass(frozen=True)
+class Setting:
+    """One of `choices` where there are any, else a number within `limits`."""
+
+    default: float | str
+    help: str
+    choices: tuple[str, ...] = ()
+    limits: tuple[float, float] = (0.0, 0.0)
+
+    def parse(self, key: str, value: object) -> float | str:
+        text = str(value).strip()
+        if self.choices:
+            if text.lower() in self.choices:
+                return text.lower()
+            raise MyocueError(f"{key} cannot be {text!r}. Choose from: {', '.join(self.choices)}.")
+        low, high = self.limits
+        try:
+            if low <= float(text) <= high:
+                return float(text)
+        except ValueError:
+            pass
+        raise MyocueError(f"{key} cannot be {text!r}. Give a number from {low:g} to {high:g}.")
+
+
+@dataclass(frozen=True)
+class ModelKind:
+    title: str
+    summary: str
+    settings: dict[str, Setting]
+    detector: bool = False  # finds movements without cues
+
+
+_FILTER = {
+    "low_hz": Setting(20, "Lower edge of the band, for raw EMG (Hz)", limits=(1, 200)),
+    "high_hz": Setting(450, "Upper edge of the band, for raw EMG (Hz)", limits=(20, 10_000)),
+    "mains": Setting("both", "Mains hum to remove from raw EMG (Hz)", ("both", "50", "60", "none")),
+}
+
+MODELS = {
+    "lda": ModelKind(
+        "General classifier (LDA)",
+        "Tells movements apart by which muscles work together. Start with this one.",
+        {
+            "window_ms": Setting(200, "Length of each window (ms)", limits=(20, 5000)),
+            "hop_ms": Setting(50, "Time from one window to the next (ms)", limits=(5, 5000)),
+            "shrinkage": Setting(0.1, "Higher is steadier with few trials (0 to 1)", limits=(0, 1)),
+            **_FILTER,
+        },
+    ),
+}
+
+
+def find_model(name: str) -> ModelKind:
+    if name not in MODELS:
+        raise MyocueError(f"There is no model {name!r}. Choose from: {', '.join(MODELS)}.")
+    return MODELS[name]
+
+
+def model_module(name: str) -> ModuleType:
+    find_model(name)
+    return import_module(f"myocue.analysis.models.{name}")
+
+
+def resolve_settings(name: str, given: Mapping[str, object]) -> dict[str, float | str]:
+    """Every setting of model `name`: the checked `given` values, and defaults for the rest."""
+    known = find_model(name).settings
+    for key in given:
+        if key not in known:
+            raise MyocueError(f"{name} has no setting {key!r}. Its settings are: {', '.join(known)}.")
+    values = {key: setting.parse(key, given.get(key, setting.default)) for key, setting in known.items()}
+    if float(values["low_hz"]) >= float(values["high_hz"]):
+        raise MyocueError("low_hz must be below high_hz. Widen the band.")
+    return values
