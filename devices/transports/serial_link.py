@@ -35,6 +35,7 @@ class SerialLink:
         self.address = address
         self.baud = baud
         self.received = 0
+        self.farewell = b""  # the command that stops the device, once it has been started
         try:
             self._port = serial.Serial(address, baud, timeout=_WAIT_S, write_timeout=2, exclusive=True)
         except (ValueError, OverflowError, NotImplementedError) as error:
@@ -72,8 +73,9 @@ class SerialLink:
         except _FAILURES as error:
             raise self._lost() from error
 
-    def close(self, farewell: bytes = b"") -> None:
+    def close(self) -> None:
         """Send `farewell` if the link is still there, and let go of the port."""
+        farewell, self.farewell = self.farewell, b""
         if farewell:
             with suppress(DeviceError):
                 self.write(farewell)
