@@ -9,6 +9,8 @@ from myocue.storage.errors import MyocueError
 from myocue.storage.session import Session, Stream, StreamInfo
 from myocue.storage.session_file import open_session
 
+_LONGEST_SILENCE_S = 1.0  # a longer gap is reported in parts, or it would be taken for a lost link
+
 
 class _Track:
     """Plays one stream. Given `lap_s`, it starts again that often, so that all streams stay in step."""
@@ -41,7 +43,7 @@ class _Track:
                 self._lost += stop - start
             self._position = first + stop
             self._laps += self._position == last
-        if self.ended and self._lost:
+        if self._lost and (self.ended or self._lost >= _LONGEST_SILENCE_S * stream.info.rate_hz):
             blocks.append(Block(stream.info.name, stream.data[:0], self._lost))
             self._lost = 0
         return blocks

@@ -1,5 +1,6 @@
 """The simulated subject as a device."""
 
+import threading
 from dataclasses import replace
 
 import numpy as np
@@ -51,6 +52,7 @@ class Simulator(Device):
         if montage.accelerometer:
             self._streams.append(StreamInfo("acc", _ACC_HZ, ("x", "y", "z"), "g", kind="acceleration"))
         self._pace: Pace | None = None
+        self._lock = threading.Lock()  # a pause reaches `perform` from the window's thread
 
     def _check(self, rate_hz: float) -> None:
         channels = self._layout.channels
@@ -95,15 +97,18 @@ class Simulator(Device):
     def read(self) -> list[Block]:
         if self._pace is None:
             raise DeviceError("The simulator is not connected. Connect it first.")
-        self._subject.forget(self._now_s - 1.0)
-        self._now_s = self._pace.advance()
-        self._fidget()
+        until_s = self._pace.advance()
         blocks = []
-        for info in self._streams:
-            start, stop = self._sent[info.name], samples_due(self._now_s, info.rate_hz)
-            if stop > start:
-                blocks.append(Block(info.name, self._measure(info, np.arange(start, stop) / info.rate_hz)))
-                self._sent[info.name] = stop
+        with self._lock:
+            self._subject.forget(self._now_s - 1.0)
+            self._now_s = until_s
+            self._fidget()
+            for info in self._streams:
+                start, stop = self._sent[info.name], samples_due(until_s, info.rate_hz)
+                if stop > start:
+                    times = np.arange(start, stop) / info.rate_hz
+                    blocks.append(Block(info.name, self._measure(info, times)))
+                    self._sent[info.name] = stop
         return blocks
 
     def close(self) -> None:
@@ -112,11 +117,12 @@ class Simulator(Device):
     def perform(self, action: Action | None) -> None:
         if self._pace is None:
             return
-        if action is None or self._next_whim_s is not None:
-            self._subject.relax(self._now_s)
-        self._next_whim_s = None
-        if action is not None:
-            self._subject.perform(action, self._trials.spawn(1)[0])
+        with self._lock:
+            if action is None or self._next_whim_s is not None:
+                self._subject.relax(self._now_s)
+            self._next_whim_s = None
+            if action is not None:
+                self._subject.perform(action, self._trials.spawn(1)[0])
 
     def _fidget(self) -> None:
         """Until the first cue, move now and then, so that the live views have something to show."""

@@ -1,0 +1,114 @@
+"""Plays cue tones on the default sound device, on time whatever the window is doing."""
+
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from myocue.protocols.mixer import Mixer, OutputClock
+from myocue.protocols.step import Step
+from myocue.protocols.tones import Samples, Tone, read_sound, render, step_tones
+from myocue.storage.errors import MyocueError
+from myocue.storage.movement import Movement
+
+# Tones are known well ahead, so a long buffer delays nothing and rides out a busy interpreter.
+LATENCY_S = 0.2
+_BLOCK_FRAMES = 2048
+_VISUAL_ONLY = "Cues are shown but not heard."
+
+
+@dataclass(frozen=True)
+class Sounding:
+    """A step's tones. Each one's `played_at` is filled in as it goes to the sound device."""
+
+    tones: list[Tone]
+
+
+class CuePlayer:
+    """Never raises. While `warning` is not empty, some or all sounds are missing, and it says why."""
+
+    def __init__(self, volume: float = 0.7) -> None:
+        self.volume = volume
+        self.warning = ""
+        self._stream: Any = None
+        self._mixer: Mixer | None = None
+        self._sounds: dict[str, Samples | None] = {}
+        try:
+            import sounddevice
+        except (ImportError, OSError):
+            self.warning = f"The PortAudio library is missing. {_VISUAL_ONLY} On Debian or Ubuntu, install libportaudio2."
+            return
+        except Exception as error:  # importing starts PortAudio, which fails with a type not yet importable
+            self.warning = f"Sound cannot start ({error}). {_VISUAL_ONLY} Check the system's sound settings."
+            return
+        try:
+            self._open(sounddevice)
+        except (sounddevice.PortAudioError, ValueError):
+            self.close()
+            self.warning = f"No sound device was found. {_VISUAL_ONLY} Connect speakers or headphones."
+
+    def _open(self, sounddevice: Any) -> None:
+        self._stream = sounddevice.OutputStream(
+            channels=1,
+            dtype="float32",
+            blocksize=_BLOCK_FRAMES,
+            latency=LATENCY_S,
+            callback=self._fill,
+            finished_callback=self._finished,
+        )
+        self._latency_s = self._stream.latency
+        self._clock = OutputClock(self._stream.samplerate)
+        self._mixer = Mixer(self._stream.samplerate)
+        self._stream.start()
+
+    def schedule(self, step: Step, go_at: float) -> Sounding:
+        """Play the step's tones round `go_at`, a `time.perf_counter` time."""
+        tones = step_tones(step)
+        if mixer := self._mixer:
+            for tone in tones:
+                samples = self._own_sound(step.movement.sound, mixer.rate_hz) if tone.kind == "go" else None
+                if samples is None:
+                    samples = render(tone.kind, tone.duration_s, mixer.rate_hz)
+                mixer.add(tone, go_at + tone.offset_s, samples)
+        return Sounding(tones)
+
+    def cancel(self) -> None:
+        """Drop every scheduled tone. What the sound device already holds, about `LATENCY_S`, still plays."""
+        if mixer := self._mixer:
+            mixer.cancel()
+
+    def test(self) -> Sounding:
+        """Play the four tones, as for a maintained movement."""
+        self.cancel()
+        step = Step(Movement("test", timing="maintained"), ready_s=0.6, move_s=2.0, rest_s=0.0)
+        return self.schedule(step, time.perf_counter() + step.ready_s + 2 * LATENCY_S)
+
+    def close(self) -> None:
+        stream, self._stream, self._mixer = self._stream, None, None
+        if stream is not None:
+            stream.close(ignore_errors=True)
+
+    def _own_sound(self, path: str, rate_hz: float) -> Samples | None:
+        if path and path not in self._sounds:
+            try:
+                self._sounds[path] = read_sound(Path(path), rate_hz)
+            except MyocueError as error:
+                self._sounds[path] = None
+                self.warning = f"{error} The go tone plays in its place."
+        return self._sounds.get(path)
+
+    def _fill(self, block: Samples, frames: int, times: Any, status: Any) -> None:
+        host_s = time.perf_counter()
+        driver_s, output_s = times.currentTime, times.outputBufferDacTime
+        if not (driver_s and output_s):  # some drivers keep no clock
+            driver_s, output_s = host_s, host_s + self._latency_s
+        heard_at = self._clock.heard_at(frames, host_s, driver_s, output_s, broke=status.output_underflow)
+        if mixer := self._mixer:
+            mixer.fill(block[:, 0], heard_at, min(max(self.volume, 0.0), 1.0))
+        else:
+            block.fill(0)
+
+    def _finished(self) -> None:
+        if self._mixer:
+            self._mixer = None
+            self.warning = f"The sound device stopped. {_VISUAL_ONLY} Connect it again before the next run."
