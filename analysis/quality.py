@@ -1,4 +1,4 @@
-"""Whether each channel can be trusted: ok, flat, clipped, mains or noisy. docs/importing.md gives the rules."""
+"""Whether each channel can be trusted: ok, flat, clipped, mains or noisy. See docs/importing.md."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -25,7 +25,7 @@ _MOST_VALUES = 16_000_000
 _LEAST_SAMPLES = 16
 _FLAT_RATIO = 0.01  # of the median channel's resting level
 _CLIPPED_SHARE = 0.2  # of a window's samples
-_CLIPPED_SHARE_OVERALL = 0.03
+_CLIPPED_SHARE_OVERALL = 0.05
 _MAINS_SHARE = 0.5  # of the power above 10 Hz
 _NOISY_RATIO = 10.0  # times the other channels' level, in a window that may hold a contraction
 _NOISY_RATIO_AT_REST = 4.0

@@ -8,6 +8,8 @@ from myocue.app.converting import import_files
 from myocue.storage.layout import LAYOUT_HELP
 from myocue.storage.session_file import open_session
 
+_MARKS = {"point": ".", "comma": ","}
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
@@ -25,6 +27,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--kind", choices=("raw", "envelope"), help="what the sensors put out (default: raw)")
     add("--layout", metavar="NAME", help=f"where the electrodes sit: {LAYOUT_HELP}")
     add("--unit", metavar="U", help="the unit of the file's numbers, such as uV or mV (default: counts)")
+    add("--encoding", metavar="NAME", help="a text file's code page, such as cp1251 (default: detected)")
+    add("--decimal", choices=_MARKS, help="a text file's decimal mark (default: detected)")
     add("--subject", default="", metavar="ID", help="the subject's code")
     add_force(parser)
     add_json(parser)
@@ -42,6 +46,8 @@ def run(args: argparse.Namespace) -> None:
         kind=args.kind,
         layout=args.layout,
         unit=args.unit,
+        encoding=args.encoding,
+        decimal=_MARKS.get(args.decimal),
         subject=args.subject,
     )
     with open_session(path) as session:

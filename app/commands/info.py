@@ -39,7 +39,7 @@ def run(args: argparse.Namespace) -> None:
 
 
 def measured_rate(stream: Stream) -> float | None:
-    """Samples a second by the computer's clock: the median over long spans, which late deliveries don't move."""
+    """Samples a second by the computer's clock: a median over long spans, so late blocks don't count."""
     clock = stream.clock
     if len(clock) < 2 or clock[-1, 1] - clock[0, 1] < _LEAST_CLOCK_S:
         return None

@@ -31,6 +31,8 @@ class Options:
     kind: Literal["raw", "envelope"] | None = None
     unit: str | None = None
     channels: tuple[str, ...] = ()  # the columns or variables that hold EMG
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
 
     @property
     def unlabelled(self) -> bool:

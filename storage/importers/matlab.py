@@ -114,7 +114,9 @@ def _signal(path: Path, variables: Variables, chosen: Sequence[str], notes: list
     usable = {n: a for n, a in variables.items() if a.dtype.kind != "U" and a.ndim in (1, 2) and a.size > 1}
     if not chosen:
         chosen = [name for name in usable if _leaf(name) == "emg"] or [
-            name for name in usable if label_rank(_leaf(name)) is None and _leaf(name) not in ("t", "time")
+            name
+            for name, array in variables.items()
+            if array.size > 1 and label_rank(_leaf(name)) is None and _leaf(name) not in ("t", "time")
         ]
         if len(chosen) != 1:
             raise MyocueError(

@@ -1,4 +1,4 @@
-"""Other programs' recordings as sessions. A format is a module with `read(path, options)` and a line below."""
+"""Other programs' recordings as sessions. A format is a module with `read` and a line in FORMATS."""
 
 import math
 from collections import Counter
@@ -31,6 +31,8 @@ def import_recording(
     layout: str | None = None,
     unit: str | None = None,
     channels: Sequence[str] = (),
+    encoding: str | None = None,
+    decimal: Literal[".", ","] | None = None,
     subject: str = "",
     progress: Callable[[float, str], None] = lambda fraction, text: None,
 ) -> Session:
@@ -40,7 +42,7 @@ def import_recording(
     if kind not in (None, "raw", "envelope"):
         raise MyocueError(f"Unknown kind of signal {kind!r}. Use raw or envelope.")
     paths = [Path(path) for path in paths]
-    options = Options(rate_hz, labels, kind, unit, tuple(channels))
+    options = Options(rate_hz, labels, kind, unit, tuple(channels), encoding, decimal)
     parts = []
     for index, path in enumerate(paths):
         progress(index / len(paths), f"Reading {path.name}")

@@ -1,0 +1,81 @@
+"""The sampling rate, and any missing rows, from a column of times or a line above the table."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+SECONDS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "msec": 1e-3, "millis": 1e-3}
+SECONDS |= {"milliseconds": 1e-3, "us": 1e-6, "µs": 1e-6, "μs": 1e-6, "micros": 1e-6, "ns": 1e-9}
+
+# Narrower than the factor of 1000 between units, so that at most one unit fits.
+_LIKELY_HZ = (25.0, 8000.0)
+_PAUSE_S = 1.0
+_STATED = re.compile(
+    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\bfs\b|^\W*(?:rate|frequency))(?:[\W_]*hz)?\W*?"
+    r"(\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)\s*(khz)?",
+    re.IGNORECASE,
+)
+_CLOCK = re.compile(r"(\d{1,2}):(\d\d):(\d\d(?:[.,]\d+)?)")
+
+
+@dataclass(frozen=True)
+class Timing:
+    rate_hz: float
+    places: NDArray[np.int64]  # the sample index of each row
+    breaks: int  # jumps in time that are not kept as gaps
+
+
+def stated_rate(lines: Sequence[str]) -> float | None:
+    """The one rate that lines such as "Sample rate = 250 Hz" give, if they give exactly one."""
+    rates = set()
+    for digits, kilo in (match for line in lines for match in _STATED.findall(line)):
+        if not kilo and re.fullmatch(r"\d{1,2}[.,]\d{3}", digits):
+            return None  # 1.000 Hz or 1,000 Hz
+        rates.add(float(digits.replace(",", ".")) * (1000 if kilo else 1))
+    return rates.pop() if len(rates) == 1 else None
+
+
+def clock_seconds(cells: Sequence[str]) -> NDArray[np.float64]:
+    """Times of day such as 12:00:53.329 as seconds, NaN where a cell holds none."""
+    found = [_CLOCK.search(cell) for cell in cells]
+    return np.array(
+        [int(m[1]) * 3600 + int(m[2]) * 60 + float(m[3].replace(",", ".")) if m else np.nan for m in found]
+    )
+
+
+def likely_unit(times: NDArray[np.float64]) -> str | None:
+    """The only unit in which `times` gives a usual EMG rate. Steps of 1 could as well count samples."""
+    steps = np.diff(times[np.isfinite(times)])
+    if not (steps > 0).any() or np.median(steps) == 1:
+        return None
+    step = steps[(steps >= 0) & (steps <= 100 * np.median(steps[steps > 0]))].mean()
+    return next(
+        (u for u in ("s", "ms", "µs") if _LIKELY_HZ[0] <= 1 / (step * SECONDS[u]) <= _LIKELY_HZ[1]), None
+    )
+
+
+def timing(seconds: NDArray[np.float64]) -> Timing | None:
+    """Evenly spaced times show where rows are missing. Rounded or uneven ones give only a mean rate."""
+    steps = np.diff(seconds)
+    forward = steps[steps > 0]
+    if not len(forward) or not np.isfinite(seconds).all():
+        return None
+    usual = np.median(forward)
+    unbroken = (steps > -_PAUSE_S / 10) & (steps <= max(_PAUSE_S, 5 * usual))
+    counts = np.ones(len(steps))
+    if np.mean(np.abs(steps - usual) < 0.25 * usual) > 0.9 and (steps[unbroken] > 0.5 * usual).all():
+        typical = steps[np.abs(steps - usual) < 0.25 * usual].mean()
+        unbroken = (steps > 0) & (steps <= len(steps) * usual)
+        counts = np.where(unbroken, np.maximum(1, np.round(steps / typical)), 1)
+    span = steps[unbroken].sum()
+    if span <= 0:
+        return None
+    rate = counts[unbroken].sum() / span
+    doubt = np.abs(steps - counts / rate)[unbroken].max() / span + 1e-9
+    rate = round(rate) if abs(rate - round(rate)) <= doubt * rate else round(rate, 4)
+    return Timing(
+        float(rate), np.concatenate([[0], np.cumsum(counts)]).astype(np.int64), int((~unbroken).sum())
+    )
