@@ -1,8 +1,9 @@
 """One device's spec as a form, built from what its driver declares."""
 
+import logging
 from pathlib import Path
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QVBoxLayout, QWidget
 
 from myocue.app.gui import theme
@@ -28,7 +29,10 @@ class DeviceForm(QWidget):
         if second:
             self.kind.addItem("None", "")
         for kind in KINDS:
-            self.kind.addItem(device_class(kind).TITLE, kind)
+            try:
+                self.kind.addItem(device_class(kind).TITLE, kind)
+            except ImportError as error:  # one broken driver must not hide the others
+                logging.getLogger(__name__).warning("Device %s is not available: %s", kind, error)
         self.address: AddressField | None = None
         self.electrodes: LayoutField | None = None
         self.fields: dict[str, QComboBox | QLineEdit] = {}
@@ -91,7 +95,9 @@ class DeviceForm(QWidget):
             field = self.fields[setting.key] = self._field(setting, spec.options.get(setting.key, ""))
             field.setToolTip(setting.help)
             form.addRow(setting.key.replace("_", " ").capitalize(), field)
-            form.addRow("", theme.text_label(setting.help, "muted"))
+            hint = theme.text_label(setting.help, "muted")
+            hint.setAlignment(Qt.AlignmentFlag.AlignTop)
+            form.addRow("", hint)
 
     def _field(self, setting: Setting, value: str) -> QComboBox | QLineEdit:
         default = "not set" if setting.default in (None, "") else f"{setting.default} (default)"

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QComboBox, QDialog, QHBoxLayout, QPushButton, QVBo
 from myocue.app.gui import theme
 from myocue.app.gui.bench import Bench
 from myocue.app.gui.views.panel import LivePanel
+from myocue.devices.registry import device_class, parse_spec
 
 
 class FeedbackWorkspace(QWidget):
@@ -47,11 +48,12 @@ class FeedbackWorkspace(QWidget):
         )
 
         self._body = QWidget()
-        column = QVBoxLayout(self._body)
-        column.addWidget(self._tools)
-        column.addWidget(self.status)
-        column.addWidget(self.panel, 1)
+        self._column = column = QVBoxLayout(self._body)
+        column.addStretch()
+        for widget in self._tools, self.status, self.panel:
+            column.addWidget(widget)
         column.addWidget(self.connect_button, 0, Qt.AlignmentFlag.AlignHCenter)
+        column.addStretch()
         self._home = QVBoxLayout(self)
         self._home.setContentsMargins(0, 0, 0, 0)
         self._home.addWidget(self._body)
@@ -62,6 +64,7 @@ class FeedbackWorkspace(QWidget):
 
         self.panel.live_changed.connect(self._live_changed)
         bench.device_changed.connect(self._offer_connection)
+        bench.recording_changed.connect(self._offer_connection)
         self._live_changed(False)
 
     def _button(self, text: str, key: str, tip: str, act: Callable[[], None]) -> QPushButton:
@@ -83,6 +86,9 @@ class FeedbackWorkspace(QWidget):
 
     def _live_changed(self, live: bool) -> None:
         self._tools.setVisible(live)
+        self._column.setStretchFactor(self.panel, int(live))
+        for spacer in 0, self._column.count() - 1:
+            self._column.setStretch(spacer, int(not live))
         self.status.hide()
         self.pause_button.setChecked(False)
         self._pause()
@@ -90,6 +96,8 @@ class FeedbackWorkspace(QWidget):
 
     def _offer_connection(self) -> None:
         acquisition = self._bench.acquisition
+        self.connect_button.setText(f"Connect: {device_class(parse_spec(self._bench.spec).kind).TITLE}")
+        self.connect_button.setEnabled(not self._bench.recording)
         self.connect_button.setVisible(
             acquisition is None or acquisition.state in ("failed", "ended", "stopped")
         )

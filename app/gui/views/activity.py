@@ -27,25 +27,22 @@ def activity(data: NDArray[Any], info: StreamInfo) -> Values:
 
 
 class SteadyScale:
-    """The level that fills a view: it follows a peak at once and sinks slowly.
+    """The level that fills a view, for each channel: it follows a peak at once and sinks slowly.
 
-    It never sinks below `headroom` times the quietest moment, so rest is not stretched to look like effort.
+    It stays above `headroom` times the recent quietest level, so rest is not stretched to look like effort.
     """
 
-    def __init__(self, headroom: float) -> None:
+    def __init__(self, channels: int, headroom: float) -> None:
         self._headroom = headroom
-        self._peak = 0.0
-        self._quietest = 0.0
+        self._peak = np.zeros(channels)
+        self._quietest = np.full(channels, np.nan)
 
-    def follow(self, values: Values, elapsed_s: float) -> None:
-        level = float(np.nan_to_num(values).max(initial=0))
-        self._peak = max(level, self._peak * 0.5 ** (elapsed_s / HALF_LIFE_S))
-        if level > 0:
-            self._quietest = min(level, self._quietest or level)
-
-    @property
-    def top(self) -> float:
-        return max(self._peak, self._headroom * self._quietest) or 1.0
+    def follow(self, values: Values, elapsed_s: float) -> Values:
+        fade = 0.5 ** min(20, elapsed_s / HALF_LIFE_S)
+        self._peak = np.fmax(values, self._peak * fade)
+        alive = values > 0
+        self._quietest[alive] = np.fmin(values, self._quietest / fade)[alive]
+        return np.fmax(self._peak, self._headroom * self._quietest)
 
 
 def spokes(layout: Layout, channels: tuple[str, ...]) -> list[tuple[str, list[int]]]:
@@ -78,15 +75,19 @@ def match(values: Values, target: Values) -> float:
     return float(np.minimum(values, target).sum() / whole) if whole > 0 else 0.0
 
 
-def bands(data: NDArray[Any], step: int, centred: bool) -> tuple[NDArray[Any], NDArray[Any]]:
-    """Lowest and highest of each `step` samples (columns × channels), stretched to meet the column before."""
+def extremes(data: NDArray[Any], step: int) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Lowest and highest of each `step` samples, as columns × channels."""
     blocks = data[: len(data) // step * step].reshape(-1, step, data.shape[1])
-    low, high = np.fmin.reduce(blocks, axis=1), np.fmax.reduce(blocks, axis=1)
+    return np.fmin.reduce(blocks, axis=1), np.fmax.reduce(blocks, axis=1)
+
+
+def bands(low: NDArray[Any], high: NDArray[Any], centred: bool) -> tuple[NDArray[Any], NDArray[Any]]:
+    """`extremes` ready to draw: each column stretched to meet the one before, and NaN where it is unknown."""
     known = np.isfinite(low) & np.isfinite(high)
     low, high = np.where(known, low, np.nan), np.where(known, high, np.nan)
     if centred:
         middle = np.nansum(low / 2 + high / 2, axis=0, dtype=np.float64) / np.maximum(1, known.sum(axis=0))
-        low, high = low - middle, high - middle
+        low, high = low - middle.astype(low.dtype), high - middle.astype(low.dtype)
     low[1:], high[1:] = np.fmin(low[1:], high[:-1]), np.fmax(high[1:], low[:-1])
     return np.where(known, low, np.nan), np.where(known, high, np.nan)
 

@@ -14,14 +14,17 @@ CENTRE = Qt.AlignmentFlag.AlignHCenter
 
 
 class Canvas(QWidget):
-    """Subclasses `draw` inside a card, under `title` and `note`."""
+    """Subclasses `draw` inside a card, under `title` and `note`. One that `grows` enlarges its text with it."""
 
-    def __init__(self, title: str) -> None:
+    def __init__(self, title: str, grows: bool = True) -> None:
         super().__init__()
-        self.title, self.note = title, ""
+        self.title, self._grows = title, grows
         self.setAccessibleName(title)
         self.setMinimumSize(200, 130)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+
+    def note(self) -> str:
+        return ""
 
     def draw(self, painter: QPainter, area: QRectF) -> None:
         raise NotImplementedError
@@ -29,13 +32,15 @@ class Canvas(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(theme.PANEL))
-            head = QRectF(12, 6, self.width() - 24, 26)
+            zoom = max(1, min(self.width() / 520, self.height() / 340)) if self._grows else 1
+            painter.scale(zoom, zoom)
+            head = QRectF(12, 6, self.width() / zoom - 24, 26)
             set_size(painter, 17, bold=True)
             write(painter, head, self.title, LEFT, theme.TEXT)
             head.setLeft(head.left() + painter.fontMetrics().horizontalAdvance(self.title) + 12)
             set_size(painter, 14)
-            write(painter, head, self.note, RIGHT)
-            self.draw(painter, QRectF(12, 38, self.width() - 24, self.height() - 46))
+            write(painter, head, self.note(), RIGHT)
+            self.draw(painter, QRectF(12, 38, self.width() / zoom - 24, self.height() / zoom - 46))
 
 
 def set_size(painter: QPainter, pixels: float, bold: bool = False) -> None:

@@ -40,7 +40,7 @@ class LivePanel(QWidget):
         self._info: StreamInfo | None = None
         self._shown: Acquisition | None = None
         self._count = 0
-        self._scale = SteadyScale(1)
+        self._scale = SteadyScale(0, 1)
         self.traces, self.heatmap, self.radar = Traces(), Heatmap(), Radar()
         self.quality = QualityStrip()
         self.notice = theme.text_label(self.idle_text, "muted" if compact else "heading")
@@ -73,7 +73,8 @@ class LivePanel(QWidget):
 
     def reset_scale(self) -> None:
         """Forget past peaks, as after an electrode was knocked."""
-        self._scale = SteadyScale(3 if self._info and self._info.kind == "envelope" else 6)
+        if info := self._info:
+            self._scale = SteadyScale(len(info.channels), 3 if info.kind == "envelope" else 6)
 
     def refresh(self) -> None:
         acquisition = self._source.acquisition
@@ -110,10 +111,11 @@ class LivePanel(QWidget):
         flags = self.traces.flags = self.heatmap.flags = self.quality.flags
         # A humming or noisy electrode would set the scale and dim all the others.
         doubtful = np.isin(flags or ["ok"] * len(values), ("mains", "noisy"))
-        trusted = values if doubtful.all() else np.where(doubtful, np.nan, values)
-        self._scale.follow(trusted, (count - self._count) / info.rate_hz)
+        doubtful &= not doubtful.all()
+        tops = np.where(doubtful, np.nan, self._scale.follow(values, (count - self._count) / info.rate_hz))
+        top = float(np.nanmax(tops)) or 1.0
         self._count = count
-        self.heatmap.show_values(values, self._scale.top)
+        self.heatmap.show_values(values, top)
         folded = len(self.radar.names) < len(values)
-        self.radar.show_values(trusted if folded else values, self._scale.top, count / info.rate_hz)
-        self.traces.follow(acquisition, self._scale.top)
+        self.radar.show_values(np.where(doubtful & folded, np.nan, values), tops, count / info.rate_hz)
+        self.traces.follow(acquisition, top)

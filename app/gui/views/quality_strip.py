@@ -13,16 +13,15 @@ from myocue.app.recording.acquisition import Acquisition
 
 JUDGED_S = 2.0
 NAMED = 4
-FAULTS = {"flat": "No signal", "clipped": "Clipping", "mains": "Mains hum", "noisy": "Noise"}
 
 
 def describe_faults(flags: list[str], channels: tuple[str, ...]) -> list[str]:
-    """One sentence for each kind of fault, with its channels and its mend."""
+    """One line for each kind of fault, with its channels and its mend."""
     lines = []
-    for fault, words in FAULTS.items():
+    for fault in sorted(set(flags) - {"ok"}):
         if names := [name for name, flag in zip(channels, flags, strict=False) if flag == fault]:
             more = f" and {len(names) - NAMED} more" if len(names) > NAMED else ""
-            lines.append(f"{words} on {', '.join(names[:NAMED])}{more}. {ADVICE[fault]}")
+            lines.append(f"{', '.join(names[:NAMED])}{more}: {ADVICE[fault]}")
     return lines
 
 

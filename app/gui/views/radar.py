@@ -35,14 +35,18 @@ class Radar(Canvas):
         self.values, self.target, self._unit = np.zeros(len(found)), None, info.unit
         self._history.clear()
 
-    def show_values(self, channels: Values, top: float, time_s: float) -> None:
+    def show_values(self, channels: Values, tops: Values, time_s: float) -> None:
+        """`tops` is each channel's full scale."""
+        top = float(fold(tops, self._groups).max()) or 1.0
         self.values = fold(channels, self._groups)
         self._top = top if self.target is None else max(top, float(self.target.max()))
         self._history.append((time_s, self.values))
         while self._history[0][0] < time_s - PEAK_HOLD_S:
             self._history.popleft()
-        self.note = f"rim {amount(self._top, self._unit)}"
         self.update()
+
+    def note(self) -> str:
+        return f"rim {amount(self._top, self._unit)}" if self._history else ""
 
     @property
     def peaks(self) -> Values:
@@ -76,7 +80,8 @@ class Radar(Canvas):
                 theme.TEXT,
             )
             set_size(painter, 14)
-            area = area.adjusted(0, 30, 0, 0)
+            if area.width() < area.height() + 240:  # no room for it beside the web
+                area = area.adjusted(0, 30, 0, 0)
         count, centre = len(self.names), area.center()
         widest = min(area.width() / 4, max(map(painter.fontMetrics().horizontalAdvance, self.names)))
         radius = max(16, min(area.width() / 2 - widest - 10, area.height() / 2 - 22))

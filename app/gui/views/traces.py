@@ -5,55 +5,81 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QPointF, QRectF
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QColor, QImage, QPainter
 
 from myocue.app.gui import theme
-from myocue.app.gui.views.activity import amount, bands
+from myocue.app.gui.views.activity import amount, bands, extremes
 from myocue.app.gui.views.canvas import RIGHT, Canvas, box_at, palette_image, write
+from myocue.app.gui.views.heatmap import viridis
 from myocue.app.recording.acquisition import Acquisition
 from myocue.storage.session import StreamInfo
 
 RAW_CREST = 2.5  # a raw signal's usual peaks, as a multiple of its RMS
+THINNEST_LANE = 5  # pixels; a thinner one shows strength as colour instead
 
 
 class Traces(Canvas):
     def __init__(self) -> None:
-        super().__init__("Signals")
+        super().__init__("Signals", grows=False)
         self.seconds = 5.0
         self.gain = 1.0
         self.flags: list[str] = []
         self._info: StreamInfo | None = None
         self._low = self._high = np.empty((0, 0))
-        self._columns = 1
+        self._kept = (self._low, self._high)
+        self._columns, self._step, self._next = 1, 1, 0
         self._top = 1.0
 
     def reset(self, info: StreamInfo) -> None:
         self._info, self.flags = info, []
-        self._low = self._high = np.empty((0, len(info.channels)))
+        self._low = self._high = np.empty((0, len(info.channels)), np.float32)
+        self._step = 0
 
     def follow(self, acquisition: Acquisition, top: float) -> None:
         """Take the latest samples. `top` is the RMS that fills a lane."""
         info = acquisition.streams["emg"]
         samples = max(1, round(self.seconds * info.rate_hz))
-        step = math.ceil(samples / self.width())
-        self._columns = math.ceil(samples / step)
-        # Columns start at multiples of `step`, or they would shimmer as they scroll.
-        data, end = acquisition.since(max(0, acquisition.count() // step - self._columns) * step)
-        low, high = bands(data[(len(data) - end) % step :], step, info.kind != "envelope")
-        self._low, self._high, self._top = low[-self._columns :], high[-self._columns :], top
+        step = math.ceil(samples / (self.width() / 2 if self._dense() else self.width()))
+        columns = math.ceil(samples / step)
+        # Columns start at multiples of `step`, so they need working out only once and do not shimmer.
+        first = max(0, acquisition.count() // step - columns) * step
+        if (step, columns) != (self._step, self._columns) or self._next < first:
+            self._step, self._columns, self._next = step, columns, first
+            self._kept = (self._low[:0], self._high[:0])
+        data, end = acquisition.since(self._next)
+        fresh = extremes(data[(len(data) - end) % step :], step)
+        low, high = (np.concatenate(parts)[-columns:] for parts in zip(self._kept, fresh, strict=True))
+        self._kept, self._next, self._top = (low, high), end // step * step, top
+        self._low, self._high = bands(low, high, info.kind != "envelope")
         self.set_gain(self.gain)
 
     def set_gain(self, gain: float) -> None:
         self.gain = gain
-        if self._info:
-            floor, ceiling = self._range()
-            self.note = f"each lane {'±' if floor else '0 to '}{amount(ceiling, self._info.unit)}"
         self.update()
+
+    def note(self) -> str:
+        if self._info is None:
+            return ""
+        floor, ceiling = self._range()
+        limit = amount(ceiling, self._info.unit)
+        if self._dense():
+            return f"one line a channel; yellow is {limit}"
+        return f"each lane {'±' if floor else '0 to '}{limit}"
+
+    def _dense(self) -> bool:
+        return self.height() - 68 < THINNEST_LANE * self._low.shape[1]
+
+    def _image(self, height: int) -> QImage:
+        if self._dense():
+            strength = np.maximum(self._high, -self._low).T / self._range()[1]
+            return palette_image((np.fmin(1, np.fmax(0, strength)) * 255).astype(np.uint8), viridis())
+        inks = [QColor(theme.ACCENT), QColor(theme.ACCENT).lighter(145), QColor(theme.WARN)]
+        return palette_image(self._pixels(height), [0, *(ink.rgba() for ink in inks)])
 
     def _range(self) -> tuple[float, float]:
         top = self._top / self.gain
         envelope = self._info and self._info.kind == "envelope"
-        return (0, 1.2 * top) if envelope else (-RAW_CREST * top, RAW_CREST * top)
+        return (0, 1.5 * top) if envelope else (-RAW_CREST * top, RAW_CREST * top)
 
     def _pixels(self, height: int) -> NDArray[np.uint8]:
         """Height × columns of palette indices: 0 blank, 1 and 2 alternate lanes, 3 a flagged channel."""
@@ -91,8 +117,8 @@ class Traces(Canvas):
             painter.fillRect(QRectF(x, plot.top(), 1, plot.height()), rule)
             write(painter, box_at(QPointF(x, plot.bottom() + 13), 56), f"−{ago} s" if ago else "now")
         if len(self._low):
-            inks = [QColor(theme.ACCENT), QColor(theme.ACCENT).lighter(145), QColor(theme.WARN)]
-            image = palette_image(self._pixels(int(plot.height())), [0, *(ink.rgba() for ink in inks)])
+            image = self._image(int(plot.height()))
             plot.setLeft(plot.right() - plot.width() * len(self._low) / self._columns)
-            painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, image.width() > plot.width())
+            shrunk = image.width() > plot.width() or image.height() > plot.height()
+            painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, shrunk)
             painter.drawImage(plot, image)
