@@ -1,0 +1,66 @@
+"""A result: its accuracy beside chance, how it was measured, and the confusion matrix."""
+
+from collections import Counter
+
+from PySide6.QtWidgets import QHBoxLayout, QPlainTextEdit, QVBoxLayout, QWidget
+
+from myocue.analysis.results import Result
+from myocue.app.gui import theme
+from myocue.app.gui.analyse.matrix import ConfusionMatrix
+
+
+class ResultPage(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.result: Result | None = None
+        self.accuracy, self.details = theme.text_label(role="title"), theme.text_label(role="muted")
+        self.accuracy.setWordWrap(False)
+        self.details.setMinimumWidth(1)
+        self.chance = theme.text_label()
+        self.chance.setToolTip("Chance is the accuracy of always naming the commonest movement")
+        self.simulated = theme.text_label("Simulated signal", "warning")
+        self.simulated.setWordWrap(False)
+        self.simulated.setToolTip("This says nothing about how well the model does on a person")
+        self.matrix = ConfusionMatrix()
+        self.notes = QPlainTextEdit(readOnly=True, accessibleName="Notes")
+        row = QHBoxLayout()
+        row.setSpacing(14)
+        row.addWidget(self.accuracy)
+        row.addWidget(self.chance, 1)
+        row.addWidget(self.simulated)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 8, 0, 0)
+        column.addLayout(row)
+        column.addWidget(self.details)
+        column.addWidget(self.matrix, 1)
+        column.addWidget(self.notes)
+        column.addStretch()
+        self.accuracy.setText("No result yet")
+        self.details.setText("Choose a session and a model, then press Train.")
+        for widget in self.simulated, self.matrix, self.notes:
+            widget.hide()
+
+    def show_result(self, result: Result) -> None:
+        self.result, total = result, len(result.trials)
+        chance = max(Counter(trial.label for trial in result.trials).values()) / total
+        self.accuracy.setText(f"Accuracy {result.accuracy:.1%}")
+        self.chance.setText(f"{result.correct} of {total} trials · chance {chance:.0%}")
+        sessions = list(dict.fromkeys(trial.session for trial in result.trials))
+        parts = [
+            result.model,
+            result.method,
+            sessions[0] if len(sessions) == 1 else f"{len(sessions)} sessions",
+        ]
+        if result.false_events_per_minute is not None:
+            parts.append(
+                f"{result.misses} missed, {result.false_events_per_minute:.2f} false events a minute"
+            )
+        self.details.setText(" · ".join(parts))
+        settings = (f"{key} = {value}" for key, value in result.settings.items())
+        self.details.setToolTip(theme.plain_tip("\n".join([*sessions, *settings])))
+        self.simulated.setVisible(result.simulated)
+        self.matrix.show_counts(result.labels, result.confusion())
+        self.matrix.show()
+        self.notes.setPlainText("\n".join(result.notes))
+        self.notes.setFixedHeight(14 + self.fontMetrics().lineSpacing() * min(4, len(result.notes) + 1))
+        self.notes.setVisible(bool(result.notes))

@@ -1,0 +1,91 @@
+"""The bar across the top of the window: workspaces, the device's state, and the demo."""
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QPushButton, QSizePolicy, QTabBar, QVBoxLayout, QWidget
+
+from myocue.app.gui import theme
+from myocue.app.gui.bench import Bench
+
+_STATES = {
+    "connecting": ("Connecting", theme.WARN),
+    "streaming": ("Connected", theme.GOOD),
+    "reconnecting": ("Link lost", theme.BAD),
+    "failed": ("Not connected", theme.BAD),
+    "ended": ("Ended", theme.MUTED),
+    "stopped": ("Not connected", theme.MUTED),
+}
+
+
+class Header(QWidget):
+    def __init__(self, bench: Bench) -> None:
+        super().__init__()
+        self._bench = bench
+        self.tabs = QTabBar(drawBase=False, usesScrollButtons=False)
+        self.tabs.setStyleSheet("font-size: 17px")
+        self.badge, self.state, self.recording = QLabel(), QLabel(), QLabel("● RUNNING")
+        self.badge.setToolTip("This signal does not come live from a person")
+        self.badge.setStyleSheet(
+            f"background: {theme.WARN}; color: {theme.BACKGROUND}; font-weight: 700;"
+            "border-radius: 4px; padding: 4px 10px"
+        )
+        self.recording.setToolTip("A protocol is running in Record")
+        self.recording.setStyleSheet(f"color: {theme.BAD}; font-weight: 700")
+        self.message = theme.text_label(role="muted")
+        self.message.setWordWrap(False)
+        self.message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.device_button = QPushButton("Device…", toolTip="Choose, try and connect a device")
+        self.study_button = QPushButton("Study folder…")
+        self.about_button = QPushButton("About")
+        self.demo_button = QPushButton("Run the demo")
+        self.demo_button.setToolTip(
+            "Record a simulated subject for about a minute, then train and test a model"
+        )
+        self.demo_button.setProperty("primary", True)
+        self.trouble = theme.text_label(role="warning")
+        self.trouble.setContentsMargins(12, 4, 12, 4)
+
+        bar = QWidget(objectName="bar")
+        bar.setStyleSheet(f"#bar {{ background: {theme.PANEL} }}")
+        row = QHBoxLayout(bar)
+        row.setContentsMargins(8, 4, 10, 4)
+        row.setSpacing(8)
+        row.addWidget(self.tabs)
+        row.addSpacing(16)
+        for label in self.badge, self.recording, self.state:
+            row.addWidget(label, 0, Qt.AlignmentFlag.AlignVCenter)
+        row.addWidget(self.message, 1)
+        for button in self.device_button, self.study_button, self.about_button, self.demo_button:
+            row.addWidget(button)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addWidget(bar)
+        column.addWidget(self.trouble)
+
+        for signal in bench.device_changed, bench.recording_changed, bench.study_changed:
+            signal.connect(self._refresh)
+        timer = QTimer(self, interval=1000)  # a wrong rate shows only with time
+        timer.timeout.connect(self._refresh)
+        timer.start()
+        self._refresh()
+
+    def _refresh(self) -> None:
+        source, recording = self._bench.acquisition, self._bench.recording
+        state = source.state if source else "stopped"
+        words, colour = _STATES[state]
+        self.state.setText(f"<b style='color: {colour}'>● {words}</b>")
+        message = source.message if source else "Choose a device."
+        troubles = source.warnings() if source else []
+        if state in ("failed", "reconnecting"):
+            message, troubles = "", [message]
+        self.message.setText(message)
+        self.message.setToolTip(theme.plain_tip(message))
+        self.trouble.setText(" ".join(troubles))
+        self.trouble.setVisible(bool(troubles))
+        marks = {"SIMULATED": source.simulated, "REPLAY": source.replayed} if source else {}
+        self.badge.setText(" ".join(word for word, applies in marks.items() if applies))
+        self.badge.setVisible(any(marks.values()))
+        self.recording.setVisible(recording)
+        self.study_button.setToolTip(theme.plain_tip(f"Sessions and models are kept in {self._bench.study}"))
+        for button in self.device_button, self.study_button, self.demo_button:
+            button.setEnabled(not recording)

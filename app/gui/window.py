@@ -1,0 +1,172 @@
+"""The window: Record, Feedback and Analyse, around one device and one study folder."""
+
+import logging
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence, QShortcut
+from PySide6.QtWidgets import (
+    QFileDialog,
+    QHBoxLayout,
+    QMainWindow,
+    QMessageBox,
+    QPushButton,
+    QStackedWidget,
+    QVBoxLayout,
+    QWidget,
+)
+
+from myocue.app.gui.analyse.workspace import AnalyseWorkspace
+from myocue.app.gui.bench import Bench
+from myocue.app.gui.device_dialog import DeviceDialog
+from myocue.app.gui.feedback import FeedbackWorkspace
+from myocue.app.gui.header import Header
+from myocue.app.gui.record.workspace import RecordWorkspace
+from myocue.app.gui.theme import text_label
+from myocue.app.settings import config_folder
+from myocue.storage.errors import MyocueError
+from myocue.storage.files import program_version
+
+
+class MainWindow(QMainWindow):
+    _trouble = Signal(str)
+
+    def __init__(self, study: Path | None = None) -> None:
+        super().__init__()
+        self.bench = Bench(study)
+        self.header = Header(self.bench)
+        self.record = RecordWorkspace(self.bench)
+        self.feedback = FeedbackWorkspace(self.bench)
+        self.analyse = AnalyseWorkspace(self.bench)
+        self.workspaces = QStackedWidget()
+        self._closed = False
+        self._logged: set[str] = set()
+        for name, workspace in (
+            ("Record", self.record),
+            ("Feedback", self.feedback),
+            ("Analyse", self.analyse),
+        ):
+            self._add_workspace(name, workspace)
+
+        self.error = text_label(role="warning")
+        self._banner = QWidget()
+        dismiss = QPushButton("Dismiss")
+        dismiss.clicked.connect(self._banner.hide)
+        row = QHBoxLayout(self._banner)
+        row.addWidget(self.error, 1)
+        row.addWidget(dismiss)
+        self._banner.hide()
+        self.setCentralWidget(body := QWidget())
+        column = QVBoxLayout(body)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addWidget(self.header)
+        column.addWidget(self._banner)
+        column.addWidget(self.workspaces, 1)
+        self.setAcceptDrops(True)
+        room = self.screen().availableSize()
+        self.resize(min(1340, room.width()), min(820, room.height() - 40))
+
+        self.header.tabs.currentChanged.connect(self.workspaces.setCurrentIndex)
+        self.header.device_button.clicked.connect(self._choose_device)
+        self.header.study_button.clicked.connect(self._choose_study)
+        self.header.about_button.clicked.connect(self._about)
+        self.header.demo_button.clicked.connect(lambda: self.run_demo())
+        self.record.finished.connect(self._recorded)
+        self.analyse.replay_started.connect(lambda: self.show_workspace(self.feedback))
+        self.bench.study_changed.connect(self._name_window)
+        self._trouble.connect(self._show_error, Qt.ConnectionType.QueuedConnection)
+        self._name_window()
+        self.bench.connect_device()
+
+    def show_workspace(self, workspace: QWidget) -> None:
+        self.header.tabs.setCurrentIndex(self.workspaces.indexOf(workspace))
+
+    def open_session(self, path: Path) -> None:
+        self.show_workspace(self.analyse)
+        self.analyse.take_files([path])
+
+    def run_demo(self, fast: bool = False) -> None:
+        self.show_workspace(self.record)
+        self.record.start_demo(fast)
+
+    def report_exception(
+        self, kind: type[BaseException], error: BaseException, trace: TracebackType | None
+    ) -> None:
+        """For sys.excepthook. A view may fail on every frame, so each fault is reported once."""
+        if isinstance(error, MyocueError):
+            self._trouble.emit(str(error))
+            return
+        fault = f"{kind.__name__}: {error}"
+        if fault not in self._logged:
+            self._logged.add(fault)
+            logging.getLogger(__name__).error("Unexpected error", exc_info=(kind, error, trace))
+            self._trouble.emit(
+                f"Part of the window met an unexpected error ({fault[:200]}). A recording carries on. "
+                f"The details are in {config_folder() / 'myocue.log'}."
+            )
+
+    def shutdown(self) -> None:
+        """Save a running recording, end the workers and close the device."""
+        if not self._closed:
+            self._closed = True
+            self.record.shutdown()
+            self.analyse.shutdown()
+            self.bench.shutdown()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        event.setAccepted(self._closed or self.record.confirm_close())
+        if event.isAccepted():
+            self.shutdown()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        if not self.bench.recording:  # the subject may be watching the cue
+            self.show_workspace(self.analyse)
+        self.analyse.take_files(
+            [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        )
+
+    def _add_workspace(self, name: str, workspace: QWidget) -> None:
+        index = self.workspaces.addWidget(workspace)
+        keys = QKeySequence(f"Ctrl+{index + 1}")
+        self.header.tabs.addTab(name)
+        self.header.tabs.setTabToolTip(index, keys.toString(QKeySequence.SequenceFormat.NativeText))
+        QShortcut(keys, self).activated.connect(lambda: self.show_workspace(workspace))
+
+    def _name_window(self) -> None:
+        self.setWindowTitle(f"Myocue – {self.bench.study}")
+
+    def _show_error(self, text: str) -> None:
+        self.error.setText(text)
+        self._banner.show()
+
+    def _recorded(self, path: Path, demo: bool) -> None:
+        if demo:
+            self.open_session(path)
+            self.analyse.train([path], "lda", {})
+
+    def _choose_device(self) -> None:
+        dialog = DeviceDialog(self.bench, self)
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()
+
+    def _choose_study(self) -> None:
+        if folder := QFileDialog.getExistingDirectory(self, "Choose the study folder", str(self.bench.study)):
+            self.bench.set_study(Path(folder))
+
+    def _about(self) -> None:
+        box = QMessageBox(self)
+        box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        box.setWindowTitle("About Myocue")
+        box.setText(f"Myocue {program_version()}: cue, record, show and classify surface EMG.")
+        box.setInformativeText(
+            "This is research software, not a certified medical device. "
+            "Do not rely on it for diagnosis or treatment.\n\n"
+            "Free under the MIT licence. It uses Qt through PySide6, under the LGPL."
+        )
+        box.open()
