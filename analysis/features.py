@@ -17,11 +17,6 @@ def mean_absolute(window: Floats) -> Floats:
     return np.abs(window).mean(axis=-1)
 
 
-def waveform_length(window: Floats) -> Floats:
-    """WL for each sample: mean |x[n] - x[n-1]|."""
-    return np.abs(np.diff(window, axis=-1)).mean(axis=-1)
-
-
 def covariances(window: Floats) -> Floats:
     """X Xᵀ / n, with no mean removed."""
     window = np.ascontiguousarray(window)

@@ -61,15 +61,19 @@ class Result:
         summary = {"accuracy": self.accuracy, "misses": self.misses, "labels": self.labels}
         return summary | {"confusion": self.confusion().tolist()} | asdict(self)
 
-    def describe(self) -> str:
-        """The accuracy, the confusion matrix and the notes, as plain text."""
-        labels, counts = self.labels, self.confusion()
+    def headline(self) -> str:
         lines = [
             f"Accuracy {self.accuracy:.1%}: {self.correct} of {len(self.trials)} trials"
             f" ({self.model}, {self.method}{', simulated signal' if self.simulated else ''})."
         ]
         if self.false_events_per_minute is not None:
             lines.append(f"Missed {self.misses}; {self.false_events_per_minute:.2f} false events a minute.")
+        return " ".join(lines)
+
+    def describe(self) -> str:
+        """The accuracy, the confusion matrix and the notes, as plain text."""
+        labels, counts = self.labels, self.confusion()
+        lines = [self.headline()]
         heads = [chr(ord("a") + k) if len(labels) <= 26 else str(k + 1) for k in range(len(labels))]
         names = [f"{head:>2} {label}" for head, label in zip(heads, labels, strict=True)]
         left, cell = max(map(len, names)), max(2, len(str(counts.max())), len(heads[-1]))

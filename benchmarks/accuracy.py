@@ -16,6 +16,7 @@ from pathlib import Path
 import numpy as np
 from scipy.io import loadmat
 
+from myocue.analysis.evaluation import cross_validate
 from myocue.analysis.folds import assign_folds
 from myocue.storage.session import Session, Stream, StreamInfo, StreamKind, Trial, numbered
 
@@ -74,8 +75,6 @@ def libemg_errors(sessions: list[Session], groups: list[str], seed: int) -> list
 
 
 def main() -> None:
-    from myocue.analysis.evaluation import cross_validate
-
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="a folder with wrist/, combos/ and grasps/")
     parser.add_argument("--model", default="lda")
@@ -94,7 +93,7 @@ def main() -> None:
         result = cross_validate([session], args.model, settings, FOLDS, args.seed)
         rows["trials"][name] += len(result.trials)
         rows[f"Myocue {args.model}"][name] += len(result.trials) - result.correct
-        print(f"{name}/{path.name}: {result.accuracy:.1%}", *result.notes, file=sys.stderr)
+        print(f"{name}/{path.name}: {result.headline()}", file=sys.stderr)
     if args.groups:
         for (name, _), wrong in zip(files, libemg_errors(sessions, args.groups, args.seed), strict=True):
             for row, count in wrong.items():

@@ -1,6 +1,6 @@
 """LibEMG's side of accuracy.py, which runs it in LibEMG's own environment.
 
-Arguments, in threes: a job (.npz of emg, rate_hz, spans, labels, folds), a feature group, a JSON file to write.
+Arguments, in threes: a job (.npz of emg, rate_hz, spans, labels, folds), a feature group, an output file.
 """
 
 import json

@@ -51,11 +51,29 @@ MODELS = {
         "General classifier (LDA)",
         "Tells movements apart by which muscles work together. Start with this one.",
         {
-            "window_ms": Setting(200, "Length of each window (ms)", limits=(20, 5000)),
+            "window_ms": Setting(300, "Length of each window (ms)", limits=(20, 5000)),
             "hop_ms": Setting(50, "Time from one window to the next (ms)", limits=(5, 5000)),
+            "stages": Setting(
+                "4",
+                "Parts of a trial that are learnt apart; 1 ignores timing",
+                ("1", "2", "3", "4", "6", "8"),
+            ),
             "shrinkage": Setting(0.1, "Higher is steadier with few trials (0 to 1)", limits=(0, 1)),
             **_FILTER,
         },
+    ),
+    "tmm": ModelKind(
+        "Templates (TMM)",
+        "Finds movements without the cues, by their shape over time and across electrodes.",
+        {
+            "approach": Setting(
+                "spatio-temporal", "What a template keeps", ("spatio-temporal", "temporal", "spatial")
+            ),
+            "variant": Setting("pooled", "How templates are made and scored", ("pooled", "paper")),
+            "window_s": Setting(0, "Length of a template (s); 0 takes it from the trials", limits=(0, 30)),
+            **_FILTER,
+        },
+        detector=True,
     ),
 }
 
