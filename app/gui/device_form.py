@@ -1,6 +1,5 @@
 """One device's spec as a form, built from what its driver declares."""
 
-import logging
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
@@ -29,10 +28,7 @@ class DeviceForm(QWidget):
         if second:
             self.kind.addItem("None", "")
         for kind in KINDS:
-            try:
-                self.kind.addItem(device_class(kind).TITLE, kind)
-            except ImportError as error:  # one broken driver must not hide the others
-                logging.getLogger(__name__).warning("Device %s is not available: %s", kind, error)
+            self.kind.addItem(device_class(kind).TITLE, kind)
         self.address: AddressField | None = None
         self.electrodes: LayoutField | None = None
         self.fields: dict[str, QComboBox | QLineEdit] = {}

@@ -13,6 +13,8 @@ from myocue.app.gui.bench import Bench
 from myocue.app.gui.views.panel import LivePanel
 from myocue.devices.registry import device_class, parse_spec
 
+PAGE = 16  # channels
+
 
 class FeedbackWorkspace(QWidget):
     def __init__(self, bench: Bench) -> None:
@@ -36,6 +38,9 @@ class FeedbackWorkspace(QWidget):
         self.clear_button = self._button("Clear target", "C", "Remove the target", radar.clear_target)
         self._button("Reset scale", "R", "Forget past peaks", self.panel.reset_scale)
         self._row.addStretch()
+        self.page = self._choice("Channels shown in the traces", {}, "")
+        self.page.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.page.currentIndexChanged.connect(self._turn_page)
         self.span = self._choice("Time shown in the traces", {f"{s} s": s for s in (1, 2, 5, 10)}, "5 s")
         self.zoom = self._choice("Height of the traces", {f"Zoom ×{g}": g for g in (1, 2, 5, 10)}, "Zoom ×1")
         self.span.currentIndexChanged.connect(self._zoom)
@@ -89,6 +94,11 @@ class FeedbackWorkspace(QWidget):
         self._column.setStretchFactor(self.panel, int(live))
         for spacer in 0, self._column.count() - 1:
             self._column.setStretch(spacer, int(not live))
+        channels = len(self.panel.heatmap.values)
+        pages = (f"{first + 1}–{min(channels, first + PAGE)}" for first in range(0, channels, PAGE))
+        self.page.clear()
+        self.page.addItems(["All channels", *pages])
+        self.page.setVisible(channels > PAGE)
         self.status.hide()
         self.pause_button.setChecked(False)
         self._pause()
@@ -101,6 +111,9 @@ class FeedbackWorkspace(QWidget):
         self.connect_button.setVisible(
             acquisition is None or acquisition.state in ("failed", "ended", "stopped")
         )
+
+    def _turn_page(self, page: int) -> None:
+        self.panel.traces.show_channels(slice((page - 1) * PAGE, page * PAGE) if page > 0 else slice(None))
 
     def _zoom(self) -> None:
         self.panel.traces.seconds = self.span.currentData()
@@ -132,4 +145,5 @@ class FeedbackWorkspace(QWidget):
 
     def _dock(self) -> None:
         self._home.addWidget(self._body)
+        self._body.show()
         self.screen_button.setText("Full screen")

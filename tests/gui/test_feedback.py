@@ -87,6 +87,15 @@ def test_a_channel_with_no_numbers_leaves_the_rest_drawn(replay, layout):
     assert np.isfinite(panel.radar.values).all()
 
 
+def test_a_large_grid_is_traced_a_page_at_a_time(workspace, replay):
+    traces = replay(noise(112), "sleeve-14x8").traces
+    assert "yellow" in traces.note()
+    workspace.page.setCurrentText("97–112")
+    traces.resize(900, 300)
+    traces.grab()
+    assert traces.shown == slice(96, 112) and "each lane" in traces.note()
+
+
 def test_a_dead_electrode_is_named(qtbot, replay):
     data = noise(4)
     data[:, 1] = 0

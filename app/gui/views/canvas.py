@@ -14,7 +14,7 @@ CENTRE = Qt.AlignmentFlag.AlignHCenter
 
 
 class Canvas(QWidget):
-    """Subclasses `draw` inside a card, under `title` and `note`. One that `grows` enlarges its text with it."""
+    """Subclasses `draw` inside a card, under `title` and `note`. If it `grows`, so does its text."""
 
     def __init__(self, title: str, grows: bool = True) -> None:
         super().__init__()

@@ -105,9 +105,8 @@ class Heatmap(Canvas):
         if radius > 70:
             write(painter, box_at(centre, radius), "forearm")
         for k in range(0, count, math.ceil(count * 7 / radius)):
-            place = toward(centre, radius + 13, k / count) + toward(QPointF(), 12, k / count).x() * QPointF(
-                1, 0
-            )
+            place = toward(centre, radius + 13, k / count)
+            place.setX(toward(centre, radius + 25, k / count).x())  # names are wider than high
             write(painter, box_at(place, 64), names[k], colour=theme.TEXT)
         return [toward(centre, radius * 0.75, k / count) for k in range(count)]
 

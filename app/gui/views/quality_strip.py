@@ -84,6 +84,9 @@ class QualityStrip(QWidget):
         self.verdict.setText(verdict)
         speed = f"{rate:.0f} Hz measured" if rate else f"{info.rate_hz:g} Hz stated"
         channels = f"{len(info.channels)} channel{'s' * (len(info.channels) > 1)}"
-        self.figures.setText(f"{channels}  ·  {speed}  ·  {acquisition.lost():,} samples lost")
+        figures = [channels, speed, f"{acquisition.lost():,} samples lost"]
+        if others := [name for name in acquisition.streams if name != "emg" and acquisition.count(name)]:
+            figures.append(f"also {', '.join(others)}")
+        self.figures.setText("  ·  ".join(figures))
         self.advice.setText("\n".join(lines))
         self.advice.setVisible(any(lines))

@@ -23,6 +23,7 @@ class Traces(Canvas):
         super().__init__("Signals", grows=False)
         self.seconds = 5.0
         self.gain = 1.0
+        self.shown = slice(None)
         self.flags: list[str] = []
         self._info: StreamInfo | None = None
         self._low = self._high = np.empty((0, 0))
@@ -31,8 +32,9 @@ class Traces(Canvas):
         self._top = 1.0
 
     def reset(self, info: StreamInfo) -> None:
-        self._info, self.flags = info, []
+        self._info, self.flags, self.shown = info, [], slice(None)
         self._low = self._high = np.empty((0, len(info.channels)), np.float32)
+        self._kept = (self._low, self._high)
         self._step = 0
 
     def follow(self, acquisition: Acquisition, top: float) -> None:
@@ -45,13 +47,19 @@ class Traces(Canvas):
         first = max(0, acquisition.count() // step - columns) * step
         if (step, columns) != (self._step, self._columns) or self._next < first:
             self._step, self._columns, self._next = step, columns, first
-            self._kept = (self._low[:0], self._high[:0])
+            self._kept = (self._kept[0][:0], self._kept[1][:0])
         data, end = acquisition.since(self._next)
         fresh = extremes(data[(len(data) - end) % step :], step)
         low, high = (np.concatenate(parts)[-columns:] for parts in zip(self._kept, fresh, strict=True))
         self._kept, self._next, self._top = (low, high), end // step * step, top
-        self._low, self._high = bands(low, high, info.kind != "envelope")
-        self.set_gain(self.gain)
+        self.show_channels(self.shown)
+
+    def show_channels(self, shown: slice) -> None:
+        self.shown = shown
+        if self._info:
+            low, high = self._kept
+            self._low, self._high = bands(low[:, shown], high[:, shown], self._info.kind != "envelope")
+        self.update()
 
     def set_gain(self, gain: float) -> None:
         self.gain = gain
@@ -96,13 +104,13 @@ class Traces(Canvas):
         owner = np.minimum(channels - 1, ((rows + 0.5) / lane).astype(int))
         lit = (rows[:, None] >= row(self._high)[owner]) & (rows[:, None] <= row(self._low)[owner])
         ink = (1 + np.arange(channels) % 2).astype(np.uint8)
-        ink[[k for k, flag in enumerate(self.flags) if flag != "ok"]] = 3
+        ink[[k for k, flag in enumerate(self.flags[self.shown]) if flag != "ok"]] = 3
         return lit.view(np.uint8) * ink[owner, None]
 
     def draw(self, painter: QPainter, area: QRectF) -> None:
         if self._info is None:
             return
-        names = self._info.channels
+        names = self._info.channels[self.shown]
         widest = painter.fontMetrics().horizontalAdvance(max(names, key=len))
         margin = min(widest + 16, area.width() / 4)
         plot = area.adjusted(margin, 0, -14, -22)
