@@ -36,7 +36,7 @@ class CuePlayer:
         try:
             import sounddevice
         except (ImportError, OSError):
-            self.warning = f"The PortAudio library is missing. {_VISUAL_ONLY} On Debian or Ubuntu, install libportaudio2."
+            self.warning = f"PortAudio is missing. {_VISUAL_ONLY} On Debian, install libportaudio2."
             return
         except Exception as error:  # importing starts PortAudio, which fails with a type not yet importable
             self.warning = f"Sound cannot start ({error}). {_VISUAL_ONLY} Check the system's sound settings."

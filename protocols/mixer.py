@@ -10,6 +10,7 @@ from myocue.protocols.tones import Samples, Tone
 
 LATEST_S = 0.5  # a tone that cannot start within this of its time would mislead, and is left out
 _BLOCKS = 25
+_WAIT_BLOCKS = 250  # long enough to hold a block that did not wait, even while the window is busy for seconds
 _JUMP_S = 0.02
 
 
@@ -24,7 +25,7 @@ class OutputClock:
     def __init__(self, rate_hz: float) -> None:
         self._rate_hz = rate_hz
         self._frames = 0
-        self._differences: deque[float] = deque(maxlen=_BLOCKS)
+        self._differences: deque[float] = deque(maxlen=_WAIT_BLOCKS)
         self._origins: deque[float] = deque(maxlen=_BLOCKS)
 
     def heard_at(self, frames: int, host_s: float, driver_s: float, output_s: float, *, broke: bool) -> float:
