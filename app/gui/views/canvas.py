@@ -1,5 +1,7 @@
 """What the painted views share: a titled card, plain text and palette images."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -8,9 +10,11 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from myocue.app.gui import theme
 
-LEFT = Qt.AlignmentFlag.AlignLeft
-RIGHT = Qt.AlignmentFlag.AlignRight
-CENTRE = Qt.AlignmentFlag.AlignHCenter
+_LINE = Qt.AlignmentFlag.AlignVCenter.value | Qt.TextFlag.TextDontClip.value
+LEFT = _LINE | Qt.AlignmentFlag.AlignLeft.value
+RIGHT = _LINE | Qt.AlignmentFlag.AlignRight.value
+CENTRE = _LINE | Qt.AlignmentFlag.AlignHCenter.value
+NEVER_SHORTENED = 6  # letters; measuring every tick label would cost more than drawing it
 
 
 class Canvas(QWidget):
@@ -20,6 +24,7 @@ class Canvas(QWidget):
         super().__init__()
         self.title, self._grows = title, grows
         self.setAccessibleName(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumSize(200, 130)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
 
@@ -50,14 +55,12 @@ def set_size(painter: QPainter, pixels: float, bold: bool = False) -> None:
     painter.setFont(font)
 
 
-def write(
-    painter: QPainter, box: QRectF, text: str, align: Qt.AlignmentFlag = CENTRE, colour: str = theme.MUTED
-) -> None:
+def write(painter: QPainter, box: QRectF, text: str, align: int = CENTRE, colour: str = theme.MUTED) -> None:
     """One line of plain text, shortened to fit the box."""
     painter.setPen(QColor(colour))
-    text = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(box.width()))
-    flags = align.value | Qt.AlignmentFlag.AlignVCenter.value | Qt.TextFlag.TextDontClip.value
-    painter.drawText(box, flags, text)
+    if len(text) > NEVER_SHORTENED:
+        text = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(box.width()))
+    painter.drawText(box, align, text)
 
 
 def box_at(centre: QPointF, width: float, height: float = 20) -> QRectF:
@@ -66,8 +69,8 @@ def box_at(centre: QPointF, width: float, height: float = 20) -> QRectF:
 
 def toward(centre: QPointF, radius: float, turns: float) -> QPointF:
     """The point `turns` of a circle clockwise from the top."""
-    angle = 2 * np.pi * turns
-    return centre + QPointF(radius * np.sin(angle), -radius * np.cos(angle))
+    angle = 2 * math.pi * turns
+    return QPointF(centre.x() + radius * math.sin(angle), centre.y() - radius * math.cos(angle))
 
 
 def palette_image(indices: NDArray[np.uint8], colours: list[int]) -> QImage:

@@ -45,7 +45,7 @@ class Heatmap(Canvas):
         self._draw_key(painter, area, self._info.unit)
         area = area.adjusted(0, 0, -104, 0)
         shares = np.clip(np.nan_to_num(self.values) / self._top, 0, 1)
-        colours = [QColor(viridis()[k]) for k in (shares * 255).astype(int)]
+        colours = [QColor(viridis()[k]) for k in (shares * 255).astype(int).tolist()]
         if layout.kind == "grid":
             centres = self._draw_grid(painter, area, layout, colours)
         elif layout.kind == "ring" and layout.channels > 2:
@@ -74,7 +74,8 @@ class Heatmap(Canvas):
         columns, rows = layout.columns, layout.rows
         cell = min((area.width() - 32) / columns, (area.height() - 42) / rows)
         plot = box_at(area.center() + QPointF(16, -21), cell * columns, cell * rows)
-        centres = [plot.topLeft() + QPointF(c - 0.5, r - 0.5) * cell for c, r in layout.positions]
+        left, top = plot.left() - cell / 2, plot.top() - cell / 2
+        centres = [QPointF(left + c * cell, top + r * cell) for c, r in layout.positions]
         side = cell - 1 if cell > 6 else max(cell, 1)
         for centre, colour in zip(centres, colours, strict=True):
             painter.fillRect(box_at(centre, side, side), colour)

@@ -94,7 +94,7 @@ class Radar(Canvas):
             return QPolygonF(
                 [
                     toward(centre, r * part, k / count + turn)
-                    for k, r in enumerate(lengths)
+                    for k, r in enumerate(lengths.tolist())
                     for turn, part in petal
                 ]
             )
