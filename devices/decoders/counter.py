@@ -26,7 +26,7 @@ class Counter:
             return values
         before = values[0] - 1 if self._last is None else self._last
         self._last = int(values[-1])
-        lost = (np.diff(values, prepend=before) - 1) % self._modulus
+        lost = (values - np.concatenate([[before], values[:-1]]) - 1) % self._modulus
         return np.where(lost > self._max_gap, 0, lost)
 
     def split(self, stream: str, data: NDArray[Any], counts: ArrayLike) -> list[Block]:
@@ -39,7 +39,7 @@ def split_at_gaps(stream: str, data: NDArray[Any], lost: ArrayLike) -> list[Bloc
     if not len(data):
         return []
     missing = np.asarray(lost)
-    starts = [0, *(np.flatnonzero(missing[1:]) + 1)]
+    starts = [0, *(k for k in missing.nonzero()[0].tolist() if k)]
     return [
         Block(stream, data[start:stop], int(missing[start]))
         for start, stop in zip(starts, [*starts[1:], len(data)], strict=True)

@@ -47,7 +47,7 @@ class CytonDecoder(FrameDecoder):
         acc = self._held_acceleration(frames)
         if self._daisy:  # an odd packet has channels 1-8, and the next one 9-16
             self._unpaired = frames[-1:] if counts[-1] % 2 else frames[:0]
-            odd = np.flatnonzero((counts[:-1] % 2 == 1) & (np.diff(counts) % 256 == 1))
+            odd = np.flatnonzero((counts[:-1] % 2 == 1) & ((counts[1:] - counts[:-1]) % 256 == 1))
             emg, acc, counts = np.hstack([emg[odd], emg[odd + 1]]), acc[odd + 1], counts[odd] // 2
         lost = self._counter.lost(counts)
         return split_at_gaps("emg", emg, lost) + split_at_gaps("acc", acc, lost)
@@ -58,6 +58,6 @@ class CytonDecoder(FrameDecoder):
         one_axis = ((footer == 0xC3) | (footer == 0xC4)) & (frames[:, 1:2] % 10 == np.array([7, 8, 9]))
         readings = np.vstack([self._acc, np.where(one_axis, aux[:, :1], aux)])
         newest = np.maximum.accumulate((whole | one_axis) * np.arange(1, len(readings))[:, None])
-        held = np.take_along_axis(readings, newest, axis=0)
+        held = readings[newest, [0, 1, 2]]
         self._acc = held[-1]
         return held

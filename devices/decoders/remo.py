@@ -62,8 +62,8 @@ class RemoDecoder(FrameDecoder):
     def decode(self, frames: NDArray[np.uint8]) -> list[Block]:
         ticks = words(frames, 1, 1, "uint32")[:, 0].astype(np.int64)
         before, self._ticks = ticks[0] if self._ticks is None else self._ticks, int(ticks[-1])
-        seconds = np.diff(ticks, prepend=before) % self.MODULUS / _TICKS_A_SECOND
-        lost = np.where(seconds > _RESTART_S, 0, np.rint(seconds * self._rate_hz) - 1).clip(0)
+        seconds = (ticks - np.concatenate([[before], ticks[:-1]])) % self.MODULUS / _TICKS_A_SECOND
+        lost = np.where(seconds > _RESTART_S, 0, np.maximum(np.rint(seconds * self._rate_hz) - 1, 0))
         blocks, at = [], 5
         for info in self.streams:
             blocks += split_at_gaps(info.name, words(frames, at, len(info.channels), "int16"), lost)

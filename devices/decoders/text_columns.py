@@ -13,7 +13,7 @@ COLUMNS_HELP = "emg, counter, acc, angles or skip for each column, such as count
 TEXT_SETTINGS = (
     Setting("rate", float, None, "Lines a second, in Hz; measured on connecting if left out"),
     Setting("kind", str, "raw", "Whether the EMG is raw or a smoothed envelope", ("raw", "envelope")),
-    Setting("columns", str, None, f"What each column holds: {COLUMNS_HELP}"),
+    Setting("columns", str, None, f"One of {COLUMNS_HELP}"),
     Setting("unit", str, "counts", "The EMG's unit after scaling, such as mV"),
     Setting("scale", float, 1.0, "EMG units for each count"),
     Setting("offset", float, None, "The EMG reading that means zero; mid-scale for raw EMG if bits is set"),

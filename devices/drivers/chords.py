@@ -54,7 +54,7 @@ class Chords(SerialDevice):
                 if re.fullmatch(rb"[A-Z][A-Z\d]+(-[A-Z\d]+)+\s+", reply):
                     raise DeviceError(
                         f"The board calls itself {reply.decode().strip()}, whose packets are not known. "
-                        f"Use the firmware for one of {', '.join(BOARDS)}, or a sketch that prints text lines."
+                        f"Use the firmware for one of {', '.join(BOARDS)}, or print text lines."
                     )
             failures.append(link)
         raise self._unheard(max(failures, key=lambda link: link.received))

@@ -71,5 +71,5 @@ class SerialDevice(Device):
             return DeviceError(f"No data came from {link.address}. {self.SILENCE_MEND}")
         return DeviceError(
             f"The bytes from {link.address} make no sense for {self.TITLE} at {link.baud} baud. "
-            "The baud rate is probably wrong: set baud to the device's own. Or this is another kind of device."
+            "The baud rate is probably wrong: set baud to the device's own. Or the kind is wrong."
         )
