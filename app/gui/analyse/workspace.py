@@ -13,6 +13,7 @@ from myocue.analysis.results import Result
 from myocue.app.gui import theme
 from myocue.app.gui.analyse.import_form import ImportForm
 from myocue.app.gui.analyse.job_bar import JobBar
+from myocue.app.gui.analyse.maps_page import MapsPage
 from myocue.app.gui.analyse.model_form import ModelForm
 from myocue.app.gui.analyse.overview import SessionPage
 from myocue.app.gui.analyse.reader import Reader
@@ -39,6 +40,8 @@ class AnalyseWorkspace(QWidget):
         self.pages = QTabWidget()
         self.pages.addTab(self.session_page, "Session")
         self.pages.addTab(self.result_page, "Result")
+        self.maps_page = MapsPage(self.jobs)
+        self.pages.addTab(self.maps_page, "Grid maps")
         self._reader = Reader(self)
         make = self._button
         self.import_button = make("Import…", "Convert MATLAB or text recordings", self._import)
@@ -116,6 +119,7 @@ class AnalyseWorkspace(QWidget):
         for control in self.train_button, self.validate_button, self.test_button:
             control.setEnabled(count > 0 and self.jobs.job is None)
         self.train_button.setText(f"Train on {count} sessions" if count > 1 else "Train")
+        self.maps_page.offer(self._chosen, self.jobs.job is None)
         self.replay_button.setEnabled(count == 1 and not self._bench.recording)
 
     def _show_session(self) -> None:

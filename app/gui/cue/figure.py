@@ -34,7 +34,7 @@ def draw_movement(
 ) -> None:
     pose = {joint: float(angle) for joint, angle in movement.angles(fraction).items()}
     whole_arm = any(joint.startswith(("shoulder", "elbow")) for joint in pose)
-    bent = {j.split("_")[0] for j in pose if any(frame.get(j, 0) > 0 for _, frame in movement.keyframes)}
+    bent = {j.split("_")[0] for j in pose if any(frame.get(j, 0) for _, frame in movement.keyframes)}
 
     def rods(at: Pose) -> list[Rod]:
         return body(at) if whole_arm else hand(at, posture == "prone", "pronation" in pose)
@@ -75,7 +75,11 @@ class _View:
     def stroke(self, painter: QPainter, rod: Rod, colour: QColor, grow: float) -> None:
         width = 2 * rod.radius * self._scale + grow
         painter.setPen(QPen(colour, width, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap))
-        painter.drawLine(self._line(rod))
+        line = self._line(rod)
+        if line.length() < 0.5:  # seen end on
+            painter.drawPoint(line.p1())
+        else:
+            painter.drawLine(line)
 
     def rod(self, painter: QPainter, rod: Rod, moving: bool) -> None:
         if rod.part == "pointer":

@@ -58,7 +58,7 @@ def hand(pose: Pose, prone: bool, pointer: bool) -> list[Rod]:
 
 
 def body(pose: Pose) -> list[Rod]:
-    """Facing the viewer like a mirror image, with the right shoulder at the origin. The last rod is the hand."""
+    """Facing the viewer like a mirror image, with the right shoulder at the origin."""
     forward = pose.get("shoulder_flexion", 0) + pose.get("shoulder_elevation", 0) * 0.5**0.5
     outward = pose.get("shoulder_abduction", 0) + pose.get("shoulder_elevation", 0) * 0.5**0.5
     raised = float(np.hypot(forward, outward))

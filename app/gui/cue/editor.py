@@ -1,0 +1,163 @@
+"""Duplicating and editing a protocol."""
+
+import textwrap
+from pathlib import Path
+from typing import get_args
+
+from PySide6.QtWidgets import (
+    QDialog,
+    QDoubleSpinBox,
+    QFormLayout,
+    QHBoxLayout,
+    QLineEdit,
+    QMessageBox,
+    QPlainTextEdit,
+    QSpinBox,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
+
+from myocue.app.gui.cue.entry_table import Column, EntryTable
+from myocue.app.gui.cue.timeline_preview import TimelinePreview
+from myocue.app.gui.record.controls import button, row
+from myocue.app.gui.theme import text_label
+from myocue.app.recording.summary import minutes
+from myocue.protocols import schema
+from myocue.protocols.files import Protocol, builtin_names, parse_protocol
+from myocue.protocols.poses import poses
+from myocue.protocols.timeline import build_timeline
+from myocue.protocols.writing import save_protocol, to_toml
+from myocue.storage.errors import MyocueError
+from myocue.storage.files import safe_name
+
+_MOVEMENTS = [
+    Column("label", "Movement", "Its name, shown to the subject and stored with each trial"),
+    Column("instruction", "Instruction", "What to do, in plain words"),
+    Column(
+        "poses", "Poses", textwrap.fill(f"Passed through in order. Choose from: {', '.join(poses())}"), list
+    ),
+    Column("timing", "Timing", "Once, twice, or held", choices=get_args(schema.Timing)),
+    Column("duration_s", "Length (s)", "From go to release", float),
+    Column("fastest_s", "Fastest (s)", "If given, repetitions quicken evenly to this length", float),
+    Column("repetitions", "Repetitions", "If given, in place of each phase's", int),
+    Column("effort", "Effort", "From 0 (rest) to 1 (maximum); the simulator follows it", float),
+    Column("posture", "Posture", "Of the forearm; a change brings a break", choices=("", "neutral", "prone")),
+    Column("group", "Group", "Movements of the same muscles share one"),
+    Column(
+        "picture", "Picture", "Shown in place of the drawing", files="Pictures (*.png *.jpg *.jpeg *.svg)"
+    ),
+    Column("sound", "Sound", "Played in place of the go tone", files="Sounds (*.wav)"),
+]
+_PHASES = [
+    Column("name", "Phase", "Models train on train and are tested on test", choices=("", "train", "test")),
+    Column("repetitions", "Repetitions", "Of each movement", int),
+    Column(
+        "order",
+        "Order",
+        "blocked: AABB; rounds: ABAB; random: shuffled rounds",
+        choices=get_args(schema.Order),
+    ),
+]
+
+
+class ProtocolEditor(QDialog):
+    def __init__(self, protocol: Protocol, folder: Path, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        assert protocol.table is not None
+        self.setWindowTitle("Edit a protocol")
+        self.resize(1240, 660)
+        self.saved_path: Path | None = None
+        self._folder, self._values = folder, protocol.table.model_dump()
+        for entry, movement in zip(self._values["movements"], protocol.movements, strict=True):
+            entry.update(picture=movement.picture, sound=movement.sound)
+        name = protocol.name + "-copy" * (protocol.name in builtin_names())
+        self.name = QLineEdit(name, toolTip="Names the file and the sessions recorded with it")
+        self.instructions = QPlainTextEdit(protocol.instructions, toolTip="Shown to the experimenter")
+        self.movements = EntryTable(
+            _MOVEMENTS, self._values["movements"], {"label": "new", "duration_s": 2.0}
+        )
+        self.phases = EntryTable(_PHASES, self._values["phases"], {"repetitions": 5, "order": "random"})
+        self.timing: dict[str, QSpinBox | QDoubleSpinBox] = {}
+        self.preview, self.total, self.problem = (
+            TimelinePreview(),
+            text_label(role="heading"),
+            text_label(role="warning"),
+        )
+        self.save = button("Save", "Into the study's protocols folder", self._save, primary=True)
+        self._lay_out()
+        for signal in (self.movements.changed, self.phases.changed, self.name.textChanged):
+            signal.connect(self._check)
+        self._check()
+
+    def _lay_out(self) -> None:
+        form = QFormLayout()
+        form.addRow("Name", self.name)
+        for key, title, suffix, tip in (
+            ("ready_s", "Get ready", " s", "From the first tone to go"),
+            ("rest_s", "Rest", " s", "After each movement"),
+            ("break_every", "A break every", " trials", "0 for no breaks"),
+            ("break_s", "Break", " s", "The length of each break"),
+        ):
+            box = self.timing[key] = QDoubleSpinBox() if suffix == " s" else QSpinBox()
+            box.setMaximum(3600)
+            box.setSuffix(suffix)
+            box.setToolTip(tip)
+            box.setValue(self._values["timing"][key])
+            box.valueChanged.connect(self._check)
+            form.addRow(title, box)
+        form.addRow("Posture and electrodes", self.instructions)
+        general = QWidget()
+        columns = QHBoxLayout(general)
+        columns.addLayout(form, 3)
+        columns.addWidget(self.phases, 2)
+        self.tabs = QTabWidget()
+        self.tabs.addTab(general, "Timing, repetitions and order")
+        self.tabs.addTab(self.movements, "Movements")
+        bottom = row(button("Cancel", "Discard the changes", self.reject), self.save)
+        bottom.insertWidget(0, self.total, 1)
+        layout = QVBoxLayout(self)
+        layout.addWidget(self.tabs, 1)
+        layout.addWidget(self.problem)
+        layout.addWidget(self.preview)
+        layout.addLayout(bottom)
+        self.save.setDefault(True)
+
+    def _text(self) -> str:
+        values = self._values | {
+            "name": self.name.text().strip(),
+            "instructions": self.instructions.toPlainText(),
+        }
+        values["timing"] = {key: box.value() for key, box in self.timing.items()}
+        return to_toml(values | {"phases": self.phases.entries(), "movements": self.movements.entries()})
+
+    def _check(self) -> None:
+        steps, problem = [], ""
+        try:
+            steps = build_timeline(parse_protocol(self._text(), self._folder), 0)
+        except MyocueError as error:
+            problem = str(error)
+        self.problem.setText(problem)
+        self.problem.setVisible(bool(problem))
+        self.preview.show_steps(steps)
+        self.total.setText(
+            f"{len(steps)} trials, {minutes(sum(s.duration_s for s in steps))} min" if steps else ""
+        )
+        self.save.setEnabled(bool(steps))
+
+    def _save(self) -> None:
+        path = self._folder / f"{safe_name(self.name.text())}.toml"
+        question = f"{path.name} already exists. Replace it?"
+        if (
+            path.exists()
+            and QMessageBox.question(self, "Replace", question) != QMessageBox.StandardButton.Yes
+        ):
+            return
+        try:
+            save_protocol(self._text(), path, force=True)
+        except MyocueError as error:
+            self.problem.setText(str(error))
+            self.problem.show()
+        else:
+            self.saved_path = path
+            self.accept()
