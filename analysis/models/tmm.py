@@ -16,6 +16,7 @@ from myocue.storage.session import StreamInfo
 
 PAPER_QUANTILE = 0.66
 PAPER_SIGMA = 0.02  # least σ, as a share of the window's maximum
+LOG_SIGMA = 0.15  # least σ of the pooled variant, in natural-log units
 MARGIN_S = 2.0  # most rest that is read on each side of a training trial
 LEAD = 3  # frames of a template before the onset
 SHIFT = 8  # frames by which a repetition may slide to meet its template
@@ -47,7 +48,7 @@ def fit(training: Training, settings: Settings) -> Arrays:
         training.notes.append("Training trials with no onset were left out of the templates.")
     if len({target for target, _ in cuts}) < 2:
         raise MyocueError(
-            f"No movement stands out from rest in {silent} of {len(repetitions)} trials, which leaves too few "
+            f"No movement stands out from rest in {silent} of {len(repetitions)} trials, leaving too few "
             "for templates. Check the electrodes, or use the lda model."
         )
     targets = np.array([target for target, _ in cuts])
@@ -61,7 +62,7 @@ def fit(training: Training, settings: Settings) -> Arrays:
         sigma = np.maximum(sigma, PAPER_SIGMA)
     else:
         pooled = ((chosen - mean[members]) ** 2).sum(axis=0) / max(1, len(chosen) - len(known))
-        sigma = np.broadcast_to(np.sqrt((pooled + pooled.mean()) / 2 + PAPER_SIGMA**2), mean.shape)
+        sigma = np.broadcast_to(np.sqrt((pooled + pooled.mean()) / 2 + LOG_SIGMA**2), mean.shape)
     arrays |= {"targets": known, "mean": mean, "sigma": sigma, "width": np.array(width)}
     arrays["p_threshold"] = np.array(_least_score(chosen, members, arrays, paper))
     return arrays
@@ -76,8 +77,8 @@ def detect(arrays: Arrays, settings: Settings, info: StreamInfo, source: Source)
         return []
     lead = 0 if paper else LEAD
     active = _active(level, arrays, paper)
-    ahead = np.pad(active, (0, SHIFT))
-    starts = np.flatnonzero(features.windows(ahead, 1 if paper else SHIFT + 1, 1).any(axis=1)[: len(level)])
+    soon = 1 if paper else SHIFT + 1
+    starts = np.flatnonzero(np.convolve(active, np.ones(soon))[soon - 1 :])
     window = features.windows(_padded(level, lead, width), width, 1)
     size = max(1, _CHUNK_VALUES // window[0].size)
     scores = np.empty((len(starts), len(arrays["mean"])))
@@ -201,7 +202,9 @@ def _scores(shapes: Floats, arrays: Arrays, paper: bool) -> Floats:
 def _least_score(chosen: Floats, members: np.ndarray, arrays: Arrays, paper: bool) -> float:
     """P_th: half of the lowest score of a training repetition, each judged as if it had been left out."""
     counts = np.bincount(members)[members][:, None]
+    if counts.min() < 2:
+        return 0.0  # one repetition says nothing of how far the next may lie
     own = arrays["mean"][members]
-    left_out = own + (chosen - own) * counts / np.maximum(counts - 1, 1)
+    left_out = own + (chosen - own) * counts / (counts - 1)
     scores = _scores(np.maximum(left_out, 0) if paper else left_out, arrays, paper)
     return 0.5 * float(scores[np.arange(len(chosen)), members].min())
