@@ -136,9 +136,11 @@ def _clipped(rows: Values, info: StreamInfo) -> Values:
     if info.kind != "envelope":
         piled = ((rows == low) | (rows == high)).mean(axis=1)
         for k in np.flatnonzero((piled > 4 / rows.shape[1]) & (high > low)[:, 0]):
-            # A quiet signal of a few counts also sits at its extremes, but has few values between them.
-            if len(np.unique(rows[k])) > _LEAST_SAMPLES:
-                share[k] = piled[k]
+            # A quiet signal of a few counts also sits at its extremes, but less often than just inside them.
+            counts = np.unique(rows[k], return_counts=True)[1]
+            if len(counts) > 4:
+                ends, inside = counts[[0, -1]], counts[[1, -2]]
+                share[k] = ends[ends > 1.5 * inside].sum() / rows.shape[1]
     limits = info.limits
     if limits is None and np.dtype(info.dtype).kind == "i":
         limits = np.iinfo(info.dtype).min, np.iinfo(info.dtype).max

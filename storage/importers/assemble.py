@@ -18,6 +18,7 @@ from myocue.storage.session import Gap, Metadata, Session, Stream, StreamInfo, S
 # In order of preference: Ninapro's restimulus is its stimulus, corrected.
 LABEL_NAMES = ("label", "restimulus", "stimulus", "class", "gesture", "movement", "target", "action", "pose")
 _REST = {"", "0", "rest", "nan", "na", "n/a", "none", "null", "-"}
+_BRIEF_TRIAL_S = 0.05
 _RATE_RANGE_HZ = (1.0, 1e6)
 _UNITS = {"uv": "µV", "µv": "µV", "μv": "µV", "mv": "mV", "v": "V"}
 
@@ -107,6 +108,12 @@ def make_session(emg: Stream, labels: NDArray[Any] | None, notes: Sequence[str])
             if label.lower() not in _REST:
                 seen[label] += 1
                 trials.append(Trial(label, start / rate, stop / rate, repetition=seen[label]))
+    if brief := [trial for trial in trials if trial.stop_s - trial.start_s < _BRIEF_TRIAL_S]:
+        notes = [
+            *notes,
+            f"{len(brief)} trial(s) last under {_BRIEF_TRIAL_S * 1000:g} ms, the first {brief[0].label!r} at "
+            f"{brief[0].start_s:g} s. Check the labels for typing mistakes.",
+        ]
     return Session({"emg": emg}, trials, meta=Metadata(notes="\n".join(notes)))
 
 

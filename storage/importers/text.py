@@ -3,6 +3,7 @@
 import codecs
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -15,6 +16,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+# Full-width forms and the true minus sign as ASCII; invisible marks removed.
+_PLAIN = {0xFEE0 + code: code for code in range(0x21, 0x7F)} | {0x2212: ord("-"), 0xFEFF: None, 0x200B: None}
 _MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-"}
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}([,' \xa0\u202f]\d{3})+(\.\d*)?"),
@@ -35,12 +38,16 @@ def read_lines(path: Path, encoding: str | None, notes: list[str]) -> list[str]:
     except UnicodeError as error:
         if marked or encoding:
             raise MyocueError(f"{path} is not {marked or encoding} text. Save it again as UTF-8.") from error
-        text = raw.decode("cp1252", "replace")
+        text, read_as = raw.decode("utf-8", "replace"), "UTF-8 with unreadable bytes"
+        if len(re.findall("[^\x00-\x7f]", text)) <= 2 * text.count("\ufffd"):
+            text, read_as = raw.decode("cp1252", "replace"), "Western European (cp1252)"
         notes.append(
-            f"{path.name} is not UTF-8 and was read as Western European (cp1252). "
+            f"{path.name} is not clean UTF-8 and was read as {read_as}. "
             "If names or labels look wrong, give its --encoding."
         )
-    text = text.rstrip("\0\x1a").replace("\ufeff", "").replace("\u200b", "").replace("\u2212", "-")
+    text = text.rstrip("\0\x1a")
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).translate(_PLAIN)
     if "\0" in text:
         raise MyocueError(f"{path} is not a text file. Export the recording as CSV or MATLAB.")
     return text.replace("\r\n", "\n").replace("\r", "\n").split("\n")

@@ -1,0 +1,46 @@
+import json
+
+import numpy as np
+import pytest
+
+from myocue.app.cli import main
+from myocue.storage.session import Gap, Session, Stream, StreamInfo, numbered
+from myocue.storage.session_file import save_session
+
+
+def test_import_then_info(myocue, data):
+    myocue("import", data / "wrist" / "s1.mat", "-o", "s.h5", "--subject", "S1", "--layout", "ring")
+    info = json.loads(myocue("info", "s.h5", "--json").stdout)
+    facts = [
+        info["streams"]["emg"][key] for key in ("rate_hz", "channels", "samples", "lost_samples", "layout")
+    ]
+    assert facts == [200, 8, 250570, 0, "ring-8"]
+    assert (len(info["trials"]), info["quality"], info["subject"]) == (126, ["ok"] * 8, "S1")
+
+
+def test_nothing_is_overwritten(tmp_path, capsys):
+    source, output = tmp_path / "a.csv", tmp_path / "a.h5"
+    source.write_text("emg\n1\n5\n2\n")
+    output.write_text("precious")
+    command = ["import", str(source), "--rate", "100", "-o"]
+    assert main([*command, str(output)]) == 1
+    assert main([*command, str(source), "--force"]) == 1
+    assert (output.read_text(), source.read_text()) == ("precious", "emg\n1\n5\n2\n")
+    assert main([*command, str(output), "--force", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["samples"] == 3
+
+
+def test_info_reports_drift_loss_and_faults(tmp_path, capsys):
+    signal = np.random.default_rng(0).normal(size=(4000, 3)) * [1, 0, 1]
+    received = np.arange(200, 4001, 200)
+    host = received / 198
+    host[[0, 7]] += 0.4  # late deliveries
+    stream = Stream(
+        StreamInfo("emg", 200, numbered(3)), signal, [Gap(10, 7)], np.column_stack([received, host])
+    )
+    save_session(Session({"emg": stream}), tmp_path / "s.h5")
+    main(["info", str(tmp_path / "s.h5"), "--json"])
+    emg = json.loads(capsys.readouterr().out)["streams"]["emg"]
+    assert (emg["measured_rate_hz"], emg["lost_samples"]) == (pytest.approx(198), 7)
+    main(["info", str(tmp_path / "s.h5")])
+    assert "flat: ch2. No signal." in capsys.readouterr().out
