@@ -1,4 +1,4 @@
-"""Joint angles as rounded rods in space, in centimetres, for the right side. y is up and z faces the viewer."""
+"""Joint angles as rounded rods, in centimetres, for the right side. y is up and z faces the viewer."""
 
 from dataclasses import dataclass
 
