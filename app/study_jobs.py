@@ -33,7 +33,7 @@ def import_groups(
 def train_and_score(
     sessions: Sequence[Path], model: str, settings: dict[str, str], study: Path, progress: Progress
 ) -> tuple[Path, Result]:
-    """Save a model, and score on held-out trials: the test phase if there is one, else by cross-validation."""
+    """Save a model, and score on held-out trials: the test phase if any, else by cross-validation."""
     from myocue.app import tasks  # slow, and importing files does not need it
 
     split = all(map(_has_both_phases, sessions))

@@ -17,10 +17,12 @@ _AXIS = 24
 class ConfusionMatrix(Canvas):
     def __init__(self) -> None:
         super().__init__("Confusion matrix")
-        self.note = "trials: green is right, red is wrong"
         self.labels: list[str] = []
         self.counts: NDArray[np.int64] = np.zeros((0, 0), np.int64)
         self._grid = QRectF()
+
+    def note(self) -> str:
+        return "trials: green is right, red is wrong"
 
     def show_counts(self, labels: list[str], counts: NDArray[np.int64]) -> None:
         """The last column of `counts`, no decision, is drawn only if it has trials."""

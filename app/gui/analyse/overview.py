@@ -25,6 +25,10 @@ class OverviewPlot(Canvas):
         self.overview: Overview | None = None
         self._marks: list[tuple[QRectF, Trial]] = []
 
+    def note(self) -> str:
+        view = self.overview
+        return f"{len(view.channels)} of {len(view.info.channels)} channels" if view else ""
+
     def draw(self, painter: QPainter, area: QRectF) -> None:
         view, self._marks = self.overview, []
         if view is None or not len(view.low):
@@ -119,7 +123,5 @@ class SessionPage(QWidget):
         self.show_text(view.path.stem, " · ".join(origin) + "\n" + " · ".join(signal))
         self.notes.setPlainText(view.meta.notes)
         self.notes.setVisible(bool(view.meta.notes))
-        some = len(view.channels) < len(info.channels)
-        self.plot.note = f"{len(view.channels)} of {len(info.channels)} channels" if some else ""
         self.plot.overview = view
         self.plot.show()
