@@ -16,7 +16,7 @@ _AXIS = 24
 
 class ConfusionMatrix(Canvas):
     def __init__(self) -> None:
-        super().__init__("Confusion matrix")
+        super().__init__("Confusion matrix", grows=False)
         self.labels: list[str] = []
         self.counts: NDArray[np.int64] = np.zeros((0, 0), np.int64)
         self._grid = QRectF()

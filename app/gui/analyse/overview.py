@@ -21,7 +21,7 @@ def _kind(trial: Trial) -> str:
 
 class OverviewPlot(Canvas):
     def __init__(self) -> None:
-        super().__init__("Signal")
+        super().__init__("Signal", grows=False)
         self.overview: Overview | None = None
         self._marks: list[tuple[QRectF, Trial]] = []
 
