@@ -143,6 +143,11 @@ def compare(path: Path, heard_s: np.ndarray) -> dict[str, Any]:
         "sound_minus_timeline": spread(late, 5),
         "drift_ms_per_10_min": round(float(np.polyfit(planned[found], late, 1)[0]) * 600_000, 2),
         "mark_minus_sound": spread((marked - nearest)[found], 10),
+        "off_time": [
+            f"{e * 1000:+.1f} ms at {t:.0f} s"
+            for t, e in zip(planned[found], late, strict=True)
+            if abs(e) > 0.005
+        ],
         "lost_samples": lost,
     }
 

@@ -12,7 +12,7 @@ from myocue.storage.errors import MyocueError
 from myocue.storage.movement import Movement
 
 # Tones are known well ahead, so a long buffer delays nothing and rides out a busy interpreter.
-LATENCY_S = 0.2
+LATENCY_S = 0.35
 _BLOCK_FRAMES = 2048
 _VISUAL_ONLY = "Cues are shown but not heard."
 

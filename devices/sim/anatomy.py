@@ -20,6 +20,7 @@ RADIUS_CM = 4.0
 POOLS = 3  # of motor units in a muscle: small, medium and large
 PRONE_TURN_DEG = (12.0, 40.0)  # how far pronation carries the muscles under the skin, at elbow and wrist
 _FOREARM_CM = 24.0
+_NEXT_SITE_CM = 3.0  # between electrodes on the same muscle
 _FINGERS = ("index", "middle", "ring", "little")
 
 
@@ -141,8 +142,8 @@ def _named_places(names: tuple[str, ...]) -> Array:
     places = []
     for name, index in zip(names, found, strict=True):
         if index is not None:
-            siblings = [k for k, muscle in enumerate(MUSCLES) if muscle.pattern == MUSCLES[index].pattern]
-            around, along = _PLACES[siblings[-1], :2]
+            around, along = _belly(name, index)
+            along += _NEXT_SITE_CM * found[: len(places)].count(index)
         else:
             rng = named_generator(name)
             side = 180 if "ext" in name.casefold() else 350 if "flex" in name.casefold() else None
@@ -150,6 +151,15 @@ def _named_places(names: tuple[str, ...]) -> Array:
             along = (_PLACES[rng.choice(known), 1] if known and side is None else 9) + rng.uniform(-3, 3)
         places.append((around, along))
     return np.array(places)
+
+
+def _belly(name: str, index: int) -> tuple[float, float]:
+    """The middle of a muscle, taking its compartments together unless `name` picks a finger."""
+    whole = MUSCLES[index].name.split(",")[0]
+    parts = [k for k, muscle in enumerate(MUSCLES) if muscle.name.split(",")[0] == whole]
+    picked = [k for k in parts if MUSCLES[k].name.split(", ")[-1] in name.casefold()]
+    around, along, _ = _PLACES[picked or parts].T
+    return float(np.angle(np.exp(1j * np.radians(around)).sum(), deg=True)), float(along.mean())
 
 
 class Arm:

@@ -140,6 +140,13 @@ def test_own_movements_are_active_and_keep_their_pattern(layout):
     assert shapes.var(axis=0).mean() < shapes.mean(axis=0).var(axis=0).mean()
 
 
+def test_two_electrodes_on_the_finger_flexor_hear_each_finger_differently():
+    fingers = [held(ring_mcp=60, ring_pip=60), held(middle_mcp=60, middle_pip=60)]
+    found = patterns(fingers, layout="muscles:FDS (motor point);FDS (off the motor point)")
+    assert found.min() > 15
+    assert np.abs(np.log(found[:, 0] / found[:, 1])).max() > 0.2
+
+
 def test_accelerometer_feels_gravity_and_its_tilt():
     acc = run([Action(held(ring_mcp=60), 1, 3)], 4, accelerometer=True)["acc"]
     np.testing.assert_allclose(acc[:200].mean(axis=0), (0, 0, 1), atol=0.01)
