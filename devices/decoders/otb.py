@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from myocue.devices.base import Block
-from myocue.devices.decoders.counter import Counter, split_at_gaps
 
 RUN = 8  # frames that must count up before an alignment is believed
 _MODULUS = 1 << 16  # of a 24-bit counter, only the low 16 bits are used
@@ -40,7 +39,7 @@ class OtbDecoder:
 
     def __init__(self, frame: Frame) -> None:
         self._frame = frame
-        self._counter = Counter(_MODULUS, max_gap=_MODULUS // 2)
+        self._last: int | None = None
         self._buffer = b""
         self._next: int | None = None  # the count that is due; None while searching
         self._skipped = False
@@ -82,6 +81,7 @@ class OtbDecoder:
         return at
 
     def _decode(self, raw: NDArray[np.uint8], counts: NDArray[np.uint16]) -> list[Block]:
+        """`raw` is an unbroken run of frames."""
         frame = self._frame
         values: NDArray[Any]
         if frame.width == 2:
@@ -95,5 +95,8 @@ class OtbDecoder:
         if frame.trigger is not None:
             high = self._words(raw, frame.trigger, len(counts), frame.size) & frame.trigger_mask != 0
             streams["trigger"] = high[:, None].astype(np.int16)
-        lost = self._counter.lost(counts)
-        return [block for name, data in streams.items() for block in split_at_gaps(name, data, lost)]
+        lost = 0 if self._last is None else (int(counts[0]) - self._last - 1) % _MODULUS
+        if lost > _MODULUS // 2:  # the counter went back: a restart, not a loss
+            lost = 0
+        self._last = int(counts[-1])
+        return [Block(name, data, lost) for name, data in streams.items()]

@@ -48,7 +48,7 @@ class Myo(Device):
         if not link.characteristics >= {COMMAND, *sources}:
             link.close()
             raise DeviceError(
-                f"{link.address} is not a Myo, or its firmware is older than 1.0. Scan again and choose the Myo."
+                f"{link.address} is not a Myo, or its firmware is older than 1.0. Choose the Myo in a scan."
             )
         self._link, self._decoder = link, MyoDecoder()
         link.write(COMMAND, _STAY_AWAKE)

@@ -15,8 +15,8 @@ _MODES = ("monopolar", "differential", "bipolar")
 _INPUTS = {f"in{k + 1}": 16 * k for k in range(8)} | {f"multi{k + 1}": 128 + 64 * k for k in range(4)}
 # The device always sends all its channels: their order is confirmed only for this, the largest set.
 _EMG, _AUX, _TOTAL = 384, 16, 408
-_VOLTS = 5 / 2**16
-_GAIN = 150
+_EMG_UV = 5e6 / 2**16 / 150  # a count, at the fixed gain of 150
+_AUX_V = 10 / 2**16
 _DRAIN_S = 2.0
 
 
@@ -56,24 +56,24 @@ class Quattrocento(otb.OtbDevice):
         count, rate, aux = settings["channels"], settings["rate"], settings["aux"]
         if not 1 <= count <= _EMG - first:
             raise MyocueError(
-                f"Setting channels must be from 1 to {_EMG - first} with input {settings['input']}, not {count}."
+                f"Setting channels must be from 1 to {_EMG - first} with this input, not {count}."
             )
         if not 0 <= aux <= _AUX:
             raise MyocueError(f"Setting aux must be from 0 to {_AUX}, not {aux}.")
         if not settings["highpass"] < settings["lowpass"] < rate / 2:
             raise MyocueError(
-                f"Setting lowpass must lie between highpass and half the rate ({rate // 2} Hz). Change one of them."
+                f"Setting lowpass must be above highpass and below {rate // 2} Hz, which is half the rate."
             )
         each_input = _HIGHPASS.index(settings["highpass"]) << 4 | _LOWPASS.index(settings["lowpass"]) << 2
         each_input |= _MODES.index(settings["mode"])
         self.start_command = _command(0xC7 | _RATES.index(rate) << 3, each_input)  # decimated, all channels
         self.stop_command = _command(0x80, each_input)
         places = {"emg": slice(first, first + count)}
-        emg = otb.signal_info("emg", rate, count, "uV", 1e6 * _VOLTS / _GAIN, 16)
+        emg = otb.signal_info("emg", rate, count, "uV", _EMG_UV, 16)
         self.streams = (emg, otb.trigger_info(rate))
         if aux:
             places["aux"] = slice(_EMG, _EMG + aux)
-            self.streams += (otb.signal_info("aux", rate, aux, "V", _VOLTS, 16),)
+            self.streams += (otb.signal_info("aux", rate, aux, "V", _AUX_V, 16),)
         counter = _EMG + _AUX
         self.frame = Frame(_TOTAL, places, counter, counter + 1, trigger_mask=0xFFFF, big_endian=False)
 

@@ -1,0 +1,152 @@
+"""Amplifiers on 127.0.0.1. Each connection plays the next script: a list of byte strings to send."""
+
+import socket
+import threading
+from contextlib import suppress
+
+import numpy as np
+
+HOST = "127.0.0.1"
+HANG_UP = None  # in a script
+
+
+def free_port():
+    with socket.create_server((HOST, 0)) as server:
+        return server.getsockname()[1]
+
+
+def otb_table(samples, channels, counter, *, first=0, bits=16, seed=0):
+    table = np.random.default_rng(seed).integers(-(2 ** (bits - 1)), 2 ** (bits - 1), (samples, channels))
+    table[:, counter] = (first + np.arange(samples)) % 2**bits
+    return table
+
+
+def otb_bytes(table, width=2, order="big"):
+    octets = table.astype("<i4", order="C").view(np.uint8).reshape(-1, 4)[:, :width]
+    return (octets[:, ::-1] if order == "big" else octets).tobytes()
+
+
+class Emulator:
+    """Use it in `with`. `commands` holds what the driver sent."""
+
+    def __init__(self, *scripts, pause_s=0.0):
+        self.scripts, self.pause_s = scripts, pause_s
+        self.commands = []
+        self.done = threading.Event()
+        self._thread = threading.Thread(target=self._run, daemon=True)
+
+    def __enter__(self):
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_):
+        self.done.set()
+        self._thread.join(20)
+
+    def _run(self):
+        for script in self.scripts:
+            with suppress(OSError), self.meet() as connection:
+                connection.settimeout(20)
+                self.serve(connection, script)
+
+    def accept(self, server):
+        server.settimeout(0.05)
+        while not self.done.is_set():
+            with suppress(TimeoutError):
+                return server.accept()[0]
+        raise OSError("the test is over")
+
+    def play(self, connection, script):
+        """False if the script hangs up."""
+        for chunk in script:
+            if chunk is HANG_UP:
+                return False
+            with suppress(OSError):
+                connection.sendall(chunk)
+            self.done.wait(self.pause_s)
+        return True
+
+
+class Otb(Emulator):
+    command_size = 0
+    go_byte = 0
+
+    def serve(self, connection, script):
+        with connection.makefile("rb") as reader:
+            while command := reader.read(self.command_size):
+                self.commands.append(command.hex())
+                if command[self.go_byte] & 1 and not self.play(connection, script):
+                    return
+
+
+class Wireless(Otb):
+    """A Sessantaquattro (commands of 2 bytes) or a Muovi (1), which dials the computer."""
+
+    go_byte = -1
+
+    def __init__(self, command_size, *scripts, **options):
+        super().__init__(*scripts, **options)
+        self.command_size, self.port = command_size, free_port()
+
+    def meet(self):
+        while not self.done.wait(0.02):
+            with suppress(ConnectionRefusedError):
+                connection = socket.create_connection((HOST, self.port))
+                if connection.getsockname() != connection.getpeername():  # Linux can dial itself
+                    return connection
+                connection.close()
+        raise OSError("the test is over")
+
+
+class Listening(Emulator):
+    def __init__(self, *scripts, **options):
+        super().__init__(*scripts, **options)
+        self.server = socket.create_server((HOST, 0))
+        self.port = self.server.getsockname()[1]
+
+    def __exit__(self, *_):
+        super().__exit__()
+        self.server.close()
+
+    def meet(self):
+        return self.accept(self.server)
+
+
+class Quattrocento(Listening, Otb):
+    command_size = 40
+
+
+class Trigno(Listening):
+    """`sensors` maps a slot to its start index and its number of EMG channels."""
+
+    def __init__(self, *scripts, sensors, replies=None, **options):
+        super().__init__(*scripts, **options)
+        self.data_server = socket.create_server((HOST, 0))
+        self.spec = f"trigno:{HOST}:{self.port},data_port={self.data_server.getsockname()[1]}"
+        self.replies = {"ENDIAN LITTLE": "OK", "START": "OK", "STOP": "OK", "QUIT": "BYE"}
+        self.replies |= {"FRAME INTERVAL?": "0.0135", "MAX SAMPLES EMG?": "26"}
+        for slot in range(1, 17):
+            index, count = sensors.get(slot, (0, 0))
+            paired = "YES" if slot in sensors else "NO"
+            answers = {"PAIRED": paired, "ACTIVE": paired, "STARTINDEX": index, "EMGCHANNELCOUNT": count}
+            self.replies |= {f"SENSOR {slot} {question}?": answer for question, answer in answers.items()}
+        self.replies |= replies or {}
+
+    def __exit__(self, *_):
+        super().__exit__()
+        self.data_server.close()
+
+    def serve(self, connection, script):
+        connection.sendall(b"Delsys Trigno System Digital Protocol Version 3.6.0 \r\n\r\n")
+        data = None
+        with connection.makefile("r", encoding="ascii") as reader:
+            for command in filter(None, map(str.strip, reader)):
+                self.commands.append(command)
+                reply = self.replies.get(command, "INVALID COMMAND")
+                connection.sendall(f"{reply}\r\n\r\n".encode())
+                if (command, reply) == ("START", "OK"):
+                    data = self.accept(self.data_server)
+                    if not self.play(data, script):
+                        break
+        if data:
+            data.close()
