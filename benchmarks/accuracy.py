@@ -22,7 +22,8 @@ from myocue.storage.session import Session, Stream, StreamInfo, StreamKind, Tria
 
 ENVIRONMENT = Path(__file__).resolve().parents[1] / ".venv-libemg"
 SETS: dict[str, StreamKind] = {"wrist": "raw", "combos": "raw", "grasps": "envelope"}
-GROUPS = ("LS9", "HTD", "LS4", "TDPSD", "TDAR", "HJORTH", "ITD", "DFTR", "MSWT", "TSTD", "COMB")
+GROUPS = ("LS9", "HTD", "LS4", "TDPSD", "TDAR", "HJORTH", "ITD", "DFTR", "MSWT", "COMB")
+SLOW_GROUP = "TSTD"  # its sample entropy takes minutes for one file, so it runs only when named
 FOLDS = 5
 
 
@@ -80,7 +81,9 @@ def main() -> None:
     parser.add_argument("--model", default="lda")
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
     parser.add_argument("--sets", nargs="+", choices=SETS, default=list(SETS))
-    parser.add_argument("--groups", nargs="*", choices=GROUPS, default=list(GROUPS), help="none skips LibEMG")
+    parser.add_argument(
+        "--groups", nargs="*", choices=[*GROUPS, SLOW_GROUP], default=list(GROUPS), help="none skips LibEMG"
+    )
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args()
     settings = dict(item.split("=", 1) for item in args.set)
