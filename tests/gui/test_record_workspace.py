@@ -34,7 +34,11 @@ def launch(qtbot, tmp_path):
 
 
 def answer(choice):
-    QTimer.singleShot(0, lambda: QApplication.activeModalWidget().button(choice).click())
+    def click():
+        box = QApplication.activeModalWidget()  # a temporary would take its button with it
+        box.button(choice).click()
+
+    QTimer.singleShot(0, click)
 
 
 def test_a_shortened_run_with_a_redo(launch, qtbot, tmp_path):

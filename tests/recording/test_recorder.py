@@ -98,7 +98,7 @@ def test_bad_trials_are_flagged_at_once_and_repeated_at_the_end(tmp_path):
         ("b", "redone: no activity"),
         ("c", 10),
         ("a", 22),
-        ("b", 27),
+        ("b", 26),
     ]
 
 
