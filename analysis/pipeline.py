@@ -11,6 +11,7 @@ from myocue.analysis.models.base import Arrays, Detection, Settings, Span, Train
 from myocue.analysis.models.registry import model_module, resolve_settings
 from myocue.analysis.results import ordered
 from myocue.storage.errors import MyocueError
+from myocue.storage.layout import find_layout
 from myocue.storage.session import Session, StreamInfo
 
 
@@ -49,7 +50,8 @@ def fit(examples: Sequence[Example], model: str, given: Mapping[str, object], no
     info = first.emg.info
     factors = [unit_factor(example.session, info, session_name(first)) for example in examples]
     varies = np.any([example.varies for example in examples], axis=0)
-    if not varies.any():
+    wanted = _wanted(str(settings["electrodes"]), len(varies), notes)
+    if not (varies & wanted).any():
         raise MyocueError("Every channel is flat in these trials. Check the electrodes and record again.")
     if not varies.all():
         notes.append(
@@ -59,7 +61,7 @@ def fit(examples: Sequence[Example], model: str, given: Mapping[str, object], no
         notes += band_note(info.rate_hz, float(settings["high_hz"]))
     if lone := [label for label in labels if counts[label] == 1]:
         notes.append(f"Trained on only one trial of: {listed(lone)}. More repetitions would help.")
-    channels = np.flatnonzero(varies).tolist()
+    channels = np.flatnonzero(varies & wanted).tolist()
     spans = [
         Span(
             Source(e.session.emg, channels, factor),
@@ -76,3 +78,20 @@ def fit(examples: Sequence[Example], model: str, given: Mapping[str, object], no
     return Pipeline(
         model, settings, info, channels, labels, arrays, [e.fingerprint for e in examples], simulated
     )
+
+
+def _wanted(layout_file: str, channels: int, notes: list[str]) -> np.ndarray:
+    """Which channels a layout of chosen electrodes keeps: all, in a session recorded with only those."""
+    picked = find_layout(layout_file).picked if layout_file else ()
+    if not layout_file or len(picked) == channels:
+        return np.ones(channels, bool)
+    if not picked or max(picked) >= channels:
+        raise MyocueError(
+            f"{layout_file} does not choose among this session's {channels} channels. "
+            "Make one with myocue maps --best N."
+        )
+    notes.append(
+        f"Used only the {len(picked)} electrodes of {layout_file}. "
+        "If they were chosen on the trials that are scored, the accuracy is too high."
+    )
+    return np.isin(np.arange(channels), picked)

@@ -10,7 +10,7 @@ from myocue.storage.errors import MyocueError
 
 @dataclass(frozen=True)
 class Setting:
-    """One of `choices` where there are any, else a number within `limits`."""
+    """One of `choices` where there are any, else text or a number within `limits`, like the default."""
 
     default: float | str
     help: str
@@ -23,6 +23,8 @@ class Setting:
             if text.lower() in self.choices:
                 return text.lower()
             raise MyocueError(f"{key} cannot be {text!r}. Choose from: {', '.join(self.choices)}.")
+        if isinstance(self.default, str):
+            return text
         low, high = self.limits
         try:
             if low <= float(text) <= high:
@@ -40,10 +42,11 @@ class ModelKind:
     detector: bool = False  # finds movements without cues
 
 
-_FILTER = {
+_SIGNAL = {
     "low_hz": Setting(20, "Lower edge of the band, for raw EMG (Hz)", limits=(1, 200)),
     "high_hz": Setting(450, "Upper edge of the band, for raw EMG (Hz)", limits=(20, 10_000)),
     "mains": Setting("both", "Mains hum to remove from raw EMG (Hz)", ("both", "50", "60", "none")),
+    "electrodes": Setting("", "A layout file of the best electrodes, from the grid maps; empty for all"),
 }
 
 MODELS = {
@@ -59,7 +62,7 @@ MODELS = {
                 ("1", "2", "3", "4", "6", "8"),
             ),
             "shrinkage": Setting(0.1, "Higher is steadier with few trials (0 to 1)", limits=(0, 1)),
-            **_FILTER,
+            **_SIGNAL,
         },
     ),
     "tmm": ModelKind(
@@ -71,7 +74,7 @@ MODELS = {
             ),
             "variant": Setting("pooled", "How templates are made and scored", ("pooled", "paper")),
             "window_s": Setting(0, "Length of a template (s); 0 takes it from the trials", limits=(0, 30)),
-            **_FILTER,
+            **_SIGNAL,
         },
         detector=True,
     ),

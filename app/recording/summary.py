@@ -32,6 +32,6 @@ def summarise(path: Path) -> tuple[dict[str, Any], str]:
     if figures["trials_planned"]:
         lines.append(
             "{trials_kept} of {trials_planned} trials kept, {trials_flagged} of them flagged; "
-            "{trials_rejected} takes rejected".format(**figures)
+            "takes rejected: {trials_rejected}".format(**figures)
         )
     return figures, "\n".join(lines)

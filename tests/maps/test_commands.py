@@ -5,9 +5,10 @@ import pytest
 from planted_sleeve import DEAD, HUMMING, SLEEVE, SOURCES, plant
 
 from myocue.analysis.maps.geometry import distance
+from myocue.analysis.model_file import load_model
 from myocue.app.mapping import grid_maps, joint_angles
 from myocue.storage.errors import MyocueError
-from myocue.storage.layout import find_layout
+from myocue.storage.session_file import open_session
 
 QUICK = {"restarts": 3}
 
@@ -28,7 +29,23 @@ def test_planted_sources_bad_channels_and_the_prone_shift_are_found(myocue, slee
     shifts = {row["module"]: (row["shift_columns"], row["shift_rows"]) for row in found["posture"]}
     np.testing.assert_allclose([shifts[1], shifts[2]], [(1, 0), (0, 0)], atol=0.3)
     assert found["electrodes"][-1]["accuracy"] == 1
-    assert find_layout(str(tmp_path / "out" / "best-3.toml")).channels == 3
+    best = sorted(row["adds_channel"] - 1 for row in found["electrodes"])
+    myocue("train", sleeve, "--set", "electrodes=out/best-3.toml", "-o", "m.h5")
+    assert load_model(tmp_path / "m.h5").channels == best
+    myocue(
+        "record",
+        "free",
+        "--device",
+        "sim,layout=out/best-3.toml",
+        "--subject",
+        "S",
+        "--duration",
+        0.5,
+        "-o",
+        "r.h5",
+    )
+    with open_session(tmp_path / "r.h5") as small:
+        assert small.emg.info.layout.positions == tuple(SLEEVE.positions[k] for k in best)
     assert {"maps.svg", "areas.csv", "overlap.csv", "electrodes.svg"} < {
         p.name for p in tmp_path.glob("out/*")
     }

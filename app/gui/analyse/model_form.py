@@ -60,7 +60,8 @@ class ModelForm(QWidget):
                 field.addItems(setting.choices)
                 field.setCurrentText(str(setting.default))
             else:
-                field = QLineEdit(f"{setting.default:g}", placeholderText=f"{setting.default:g}")
+                text = setting.default if isinstance(setting.default, str) else f"{setting.default:g}"
+                field = QLineEdit(text, placeholderText=text or "all")
             field.setToolTip(theme.plain_tip(f"{key}: {setting.help}"))
             form.addRow(_title(key), field)
             self.fields[key] = field
