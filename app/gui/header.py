@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QHBoxLayout, QLabel, QPushButton, QSizePolicy, QTa
 
 from myocue.app.gui import theme
 from myocue.app.gui.bench import Bench
+from myocue.app.gui.properties import configured
 
 _STATES = {
     "connecting": ("Connecting", theme.WARN),
@@ -33,7 +34,7 @@ class Header(QWidget):
         self.message = theme.text_label(role="muted")
         self.message.setWordWrap(False)
         self.message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.device_button = QPushButton("Device…", toolTip="Choose, try and connect a device")
+        self.device_button = configured(QPushButton("Device…"), toolTip="Choose, try and connect a device")
         self.study_button = QPushButton("Study folder…")
         self.about_button = QPushButton("About")
         self.demo_button = QPushButton("Run the demo")
@@ -44,7 +45,7 @@ class Header(QWidget):
         self.trouble = theme.text_label(role="warning")
         self.trouble.setContentsMargins(12, 4, 12, 4)
 
-        bar = QWidget(objectName="bar")
+        bar = configured(QWidget(), objectName="bar")
         bar.setStyleSheet(f"#bar {{ background: {theme.PANEL} }}")
         row = QHBoxLayout(bar)
         row.setContentsMargins(8, 4, 10, 4)

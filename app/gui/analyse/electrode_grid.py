@@ -6,6 +6,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QGridLayout, QPushButton, QWidget
 
 from myocue.app.gui import theme
+from myocue.app.gui.properties import configured
 from myocue.storage.layout import Layout
 
 
@@ -24,7 +25,7 @@ class ElectrodeGrid(QWidget):
         grid.addWidget(theme.text_label(words, "muted"), 0, 0, 1, layout.columns)
         self.switches: list[QPushButton] = []
         for channel, (column, row) in enumerate(layout.positions):
-            switch = QPushButton(str(channel + 1), checkable=True)
+            switch = configured(QPushButton(str(channel + 1)), checkable=True)
             switch.setToolTip(f"Channel {channel + 1}: column {column}, row {row}")
             switch.toggled.connect(self._relabel)
             switch.clicked.connect(self.edited)

@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 from myocue.app.gui import theme
+from myocue.app.gui.properties import configured
 from myocue.storage.layout import LAYOUT_HELP
 
 _AUTOMATIC = "From the file"
@@ -37,15 +38,17 @@ class ImportForm(QDialog):
         self.setWindowTitle("Import")
         self.setMinimumWidth(540)
         self.problem = theme.text_label(problem, "warning")
-        self.rate = QDoubleSpinBox(suffix=" Hz", specialValueText=_AUTOMATIC, maximum=1e6, decimals=3)
+        self.rate = configured(
+            QDoubleSpinBox(), suffix=" Hz", specialValueText=_AUTOMATIC, maximum=1000000.0, decimals=3
+        )
         self.rate.setToolTip("Samples a second, for each channel")
         self.rate.setValue(options.get("rate_hz", 0))
-        self.kind = QComboBox(
-            toolTip="Raw EMG swings about zero; an envelope is already rectified and smoothed"
+        self.kind = configured(
+            QComboBox(), toolTip="Raw EMG swings about zero; an envelope is already rectified and smoothed"
         )
         self.kind.addItems([_AUTOMATIC, "raw", "envelope"])
         self.kind.setCurrentText(options.get("kind", _AUTOMATIC))
-        self.join = QCheckBox("Join the files into one session", checked=join)
+        self.join = configured(QCheckBox("Join the files into one session"), checked=join)
         form = QFormLayout(self)
         form.addRow(theme.text_label(paths[0].name if len(paths) == 1 else f"{len(paths)} files", "heading"))
         form.addRow(self.problem)
@@ -54,7 +57,7 @@ class ImportForm(QDialog):
         self.texts: dict[str, QLineEdit] = {}
         for key, (title, tip) in _TEXTS.items():
             value = ",".join(options.get(key, ())) if key == "channels" else options.get(key, "")
-            self.texts[key] = QLineEdit(value, placeholderText="Optional", toolTip=tip)
+            self.texts[key] = configured(QLineEdit(value), placeholderText="Optional", toolTip=tip)
             form.addRow(title, self.texts[key])
         form.addRow(self.join)
         form.setRowVisible(self.problem, bool(problem))

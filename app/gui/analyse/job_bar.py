@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QWidget
 
 from myocue.app.gui import theme
+from myocue.app.gui.properties import configured
 from myocue.app.jobs import Job
 
 
@@ -22,7 +23,7 @@ class JobBar(QWidget):
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.progress = QProgressBar()
         self.progress.setFixedWidth(260)
-        self.cancel_button = QPushButton("Cancel", toolTip="Stop this work")
+        self.cancel_button = configured(QPushButton("Cancel"), toolTip="Stop this work")
         self.cancel_button.clicked.connect(self._cancel)
         self.setMinimumHeight(self.cancel_button.sizeHint().height())
         row = QHBoxLayout(self)

@@ -23,6 +23,7 @@ from PySide6.QtWidgets import (
 from myocue.app.gui import theme
 from myocue.app.gui.analyse.electrode_grid import ElectrodeGrid
 from myocue.app.gui.analyse.job_bar import JobBar
+from myocue.app.gui.properties import configured
 from myocue.app.gui.record.controls import button, row
 from myocue.app.mapping import Findings
 from myocue.storage.errors import MyocueError
@@ -54,26 +55,33 @@ class MapsPage(QWidget):
         self._bad: dict[tuple[Path, ...], tuple[int, ...]] = {}  # as clicked, by the sessions shown
         self.found: Findings | None = None
         self.electrodes: ElectrodeGrid | None = None
-        self.grid = QLineEdit(placeholderText="The session's own", toolTip=f"Layout: {LAYOUT_HELP}")
-        self.modules = QSpinBox(
-            maximum=10, specialValueText="Auto", toolTip="Auto: the fewest that reach 90%"
+        self.grid = configured(
+            QLineEdit(), placeholderText="The session's own", toolTip=f"Layout: {LAYOUT_HELP}"
         )
-        self.best = QSpinBox(maximum=32, specialValueText="Off", toolTip="Also choose this many electrodes")
+        self.modules = configured(
+            QSpinBox(), maximum=10, specialValueText="Auto", toolTip="Auto: the fewest that reach 90%"
+        )
+        self.best = configured(
+            QSpinBox(), maximum=32, specialValueText="Off", toolTip="Also choose this many electrodes"
+        )
         self.spacing = QDoubleSpinBox(minimum=1, value=15, decimals=1, suffix=" mm")
         self.spacing.setToolTip("The distance between neighbouring electrodes")
-        self.repetitions = QComboBox(toolTip="Compare odd with even to see how repeatable the maps are")
+        self.repetitions = configured(
+            QComboBox(), toolTip="Compare odd with even to see how repeatable the maps are"
+        )
         for which in ("all", "odd", "even"):
             self.repetitions.addItem(f"{which.capitalize()} repetitions", which)
         self.maps_button = button("Find maps", "Where each movement is active", self._maps, primary=True)
         self.joints_button = button("Estimate joint angles", "Needs a glove or angle stream", self._joints)
         self.export_button = button("Export…", "Tables as CSV and plots as SVG, into a folder", self._export)
         self.export_button.setEnabled(False)
-        self.choice = QComboBox(toolTip="What to show", accessibleName="What to show", enabled=False)
+        self.choice = configured(
+            QComboBox(), toolTip="What to show", accessibleName="What to show", enabled=False
+        )
         self.views = QStackedWidget()
         self.views.addWidget(
             theme.text_label("Choose a session recorded with a grid, and press Find maps.", "muted")
         )
-        self.views.widget(0).setProperty("alignment", Qt.AlignmentFlag.AlignCenter)
         self.choice.currentIndexChanged.connect(self.views.setCurrentIndex)
         settings = (
             QLabel("Layout"),

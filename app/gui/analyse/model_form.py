@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QComboBox, QFormLayout, QFrame, QLineEdit, QScroll
 
 from myocue.analysis.models.registry import MODELS, resolve_settings
 from myocue.app.gui import theme
+from myocue.app.gui.properties import configured
 
 _UNITS = {"ms": "ms", "hz": "Hz", "s": "s"}
 
@@ -20,7 +21,7 @@ def _title(key: str) -> str:
 class ModelForm(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.model = QComboBox(accessibleName="Model")
+        self.model = configured(QComboBox(), accessibleName="Model")
         self.model.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         for name, kind in MODELS.items():
             self.model.addItem(kind.title, name)

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QPlainTextEdit, QToolTip, QVBoxLayout, QWidget
 
 from myocue.app.gui import theme
 from myocue.app.gui.analyse.session_list import caption
+from myocue.app.gui.properties import configured
 from myocue.app.gui.views.canvas import LEFT, RIGHT, Canvas, box_at, set_size, write
 from myocue.app.study import Overview
 from myocue.storage.session import Trial
@@ -92,7 +93,7 @@ class SessionPage(QWidget):
         self.title, self.facts = theme.text_label(role="title"), theme.text_label(role="muted")
         self.title.setMinimumWidth(1)
         self.facts.setMinimumWidth(1)
-        self.notes = QPlainTextEdit(readOnly=True, maximumHeight=64, accessibleName="Notes")
+        self.notes = configured(QPlainTextEdit(), readOnly=True, maximumHeight=64, accessibleName="Notes")
         self.plot = OverviewPlot()
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 8, 0, 0)

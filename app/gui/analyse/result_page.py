@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QHBoxLayout, QPlainTextEdit, QVBoxLayout, QWidget
 from myocue.analysis.results import Result
 from myocue.app.gui import theme
 from myocue.app.gui.analyse.matrix import ConfusionMatrix
+from myocue.app.gui.properties import configured
 
 
 class ResultPage(QWidget):
@@ -22,7 +23,7 @@ class ResultPage(QWidget):
         self.simulated.setWordWrap(False)
         self.simulated.setToolTip("This says nothing about how well the model does on a person")
         self.matrix = ConfusionMatrix()
-        self.notes = QPlainTextEdit(readOnly=True, accessibleName="Notes")
+        self.notes = configured(QPlainTextEdit(), readOnly=True, accessibleName="Notes")
         row = QHBoxLayout()
         row.setSpacing(14)
         row.addWidget(self.accuracy)

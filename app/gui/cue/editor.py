@@ -20,6 +20,7 @@ from PySide6.QtWidgets import (
 
 from myocue.app.gui.cue.entry_table import Column, EntryTable
 from myocue.app.gui.cue.timeline_preview import TimelinePreview
+from myocue.app.gui.properties import configured
 from myocue.app.gui.record.controls import button, row
 from myocue.app.gui.theme import text_label
 from myocue.app.recording.summary import minutes
@@ -72,8 +73,10 @@ class ProtocolEditor(QDialog):
         for entry, movement in zip(self._values["movements"], protocol.movements, strict=True):
             entry.update(picture=movement.picture, sound=movement.sound)
         name = protocol.name + "-copy" * (protocol.name in builtin_names())
-        self.name = QLineEdit(name, toolTip="Names the file and the sessions recorded with it")
-        self.instructions = QPlainTextEdit(protocol.instructions, toolTip="Shown to the experimenter")
+        self.name = configured(QLineEdit(name), toolTip="Names the file and the sessions recorded with it")
+        self.instructions = configured(
+            QPlainTextEdit(protocol.instructions), toolTip="Shown to the experimenter"
+        )
         self.movements = EntryTable(
             _MOVEMENTS, self._values["movements"], {"label": "new", "duration_s": 2.0}
         )

@@ -7,6 +7,7 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QFileDialog, QTableWidget, QTableWidgetItem, QVBoxLayout, QWidget
 
+from myocue.app.gui.properties import configured
 from myocue.app.gui.record.controls import button, row
 
 
@@ -71,7 +72,7 @@ class EntryTable(QWidget):
                 value = entry.get(column.key)
                 text = ", ".join(value) if isinstance(value, list) else "" if value is None else str(value)
                 if column.choices:
-                    choice = QComboBox(toolTip=column.tip)
+                    choice = configured(QComboBox(), toolTip=column.tip)
                     choice.addItems(column.choices)
                     choice.setCurrentText(text)
                     choice.currentIndexChanged.connect(self.changed)

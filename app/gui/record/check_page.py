@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QLabel, QSlider, QVBoxLayout, QWidget
 
 from myocue.app.gui.bench import Bench
+from myocue.app.gui.properties import configured
 from myocue.app.gui.record.controls import button, row
 from myocue.app.gui.theme import text_label
 from myocue.app.gui.views.panel import LivePanel
@@ -25,7 +26,7 @@ class CheckPage(QWidget):
         self._player: CuePlayer | None = None
         self.heading = text_label(role="heading")
         self.warning = text_label(role="warning")
-        self.volume = QSlider(Qt.Orientation.Horizontal, maximum=100, value=recall("volume", 70))
+        self.volume = configured(QSlider(Qt.Orientation.Horizontal), maximum=100, value=recall("volume", 70))
         self.volume.setFixedWidth(140)
         self.volume.setToolTip("Volume of the cue tones, 0 to 100%")
         self.volume.valueChanged.connect(self._set_volume)

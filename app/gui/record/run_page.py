@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
 
 from myocue.app.gui.bench import Bench
 from myocue.app.gui.cue.view import CueView
+from myocue.app.gui.properties import configured
 from myocue.app.gui.record.controls import button, row
 from myocue.app.gui.theme import text_label
 from myocue.app.gui.views.panel import LivePanel
@@ -40,7 +41,7 @@ class RunPage(QWidget):
         self.status = text_label(role="heading")
         self.sound_warning = text_label(role="warning")
         self.flags = text_label(role="warning")
-        self.progress = QProgressBar(textVisible=False, maximumHeight=8)
+        self.progress = configured(QProgressBar(), textVisible=False, maximumHeight=8)
         self.pause = self._command(
             "Pause", "Space", "Hold the cues; the signal is still recorded", self._pause
         )

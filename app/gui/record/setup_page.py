@@ -19,6 +19,7 @@ from PySide6.QtWidgets import (
 )
 
 from myocue.app.gui.bench import Bench
+from myocue.app.gui.properties import configured
 from myocue.app.gui.record.controls import button, row
 from myocue.app.gui.theme import text_label
 from myocue.app.recording.plan import Plan, new_plan
@@ -53,16 +54,22 @@ class SetupPage(QWidget):
             str(saved.get("subject", "")), placeholderText="Such as S01. A code, not a name"
         )
         self.subject.setToolTip("Goes into the session and its file name")
-        self.side = QComboBox(toolTip="The arm recorded. The cue picture is mirrored for the left")
+        self.side = configured(
+            QComboBox(), toolTip="The arm recorded. The cue picture is mirrored for the left"
+        )
         self.side.addItems(["right", "left"])
         self.side.setCurrentText(str(saved.get("side")))
-        self.notes = QLineEdit(placeholderText="Optional", toolTip="Stored with the session")
-        self.protocol = QComboBox(toolTip="Built-in protocols, then those in the study's protocols folder")
+        self.notes = configured(QLineEdit(), placeholderText="Optional", toolTip="Stored with the session")
+        self.protocol = configured(
+            QComboBox(), toolTip="Built-in protocols, then those in the study's protocols folder"
+        )
         self.protocol.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.repetitions = QSpinBox(specialValueText="All, as the protocol says", maximum=999)
+        self.repetitions = configured(QSpinBox(), specialValueText="All, as the protocol says", maximum=999)
         self.repetitions.setToolTip("Shorten the run: at most this many of each movement in each phase")
-        self.seed = QSpinBox(maximum=999_999, toolTip="The same seed gives the same order of trials")
-        self.movements = QListWidget(toolTip="Untick movements to shorten the run")
+        self.seed = configured(
+            QSpinBox(), maximum=999999, toolTip="The same seed gives the same order of trials"
+        )
+        self.movements = configured(QListWidget(), toolTip="Untick movements to shorten the run")
         self.instructions = QPlainTextEdit(readOnly=True)
         self.total = text_label(role="heading")
         self.problem = text_label(role="warning")
@@ -92,7 +99,7 @@ class SetupPage(QWidget):
         guide.addWidget(text_label("Posture and electrodes", "heading"))
         guide.addWidget(self.instructions, 1)
         guide.addWidget(self.total)
-        columns = QHBoxLayout(spacing=24)
+        columns = configured(QHBoxLayout(), spacing=24)
         columns.addLayout(form, 1)
         columns.addLayout(guide, 1)
         layout = QVBoxLayout(self)

@@ -6,6 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem, QVBoxLayout, QWidget
 
+from myocue.app.gui.properties import configured
 from myocue.app.gui.record.controls import button, row
 from myocue.app.gui.theme import text_label
 from myocue.app.recording.summary import summarise
@@ -24,7 +25,7 @@ class SummaryPage(QWidget):
         self.title = text_label(role="title")
         self.problem = text_label(role="warning")
         self.text = text_label()
-        self.table = QTableWidget(0, 4, editTriggers=QTableWidget.EditTrigger.NoEditTriggers)
+        self.table = configured(QTableWidget(0, 4), editTriggers=QTableWidget.EditTrigger.NoEditTriggers)
         self.table.setHorizontalHeaderLabels(["Movement", "Kept", "Rejected", "Flags and reasons"])
         self.table.verticalHeader().hide()
         self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)

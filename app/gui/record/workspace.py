@@ -82,8 +82,10 @@ class RecordWorkspace(QWidget):
             check_target(path, force=False)
             started: Future[Recorder] = Future()
             source.start(lambda: started.set_result(Recorder(source, plan)))
-            self._worker.submit(lambda: (started.result(10).finished.wait(), source.stop()))
-            self._follow(started.result(10), "")
+            recorder = started.result(60)
+            self._worker.submit(recorder.finished.wait)
+            self._worker.submit(source.stop)
+            self._follow(recorder, "")
         else:
             self._bench.connect_device("sim", plan.protocol.montage, "")
             self._demo_timer.start()
