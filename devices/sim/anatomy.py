@@ -139,7 +139,7 @@ def _named_places(names: tuple[str, ...]) -> Array:
     """An unknown name gets a place of its own near the known ones, or else on the forearm."""
     found = [find_muscle(name) for name in names]
     known = [index for index in found if index is not None]
-    places = []
+    places: list[tuple[float, float]] = []
     for name, index in zip(names, found, strict=True):
         if index is not None:
             around, along = _belly(name, index)

@@ -74,8 +74,8 @@ class Amplifier:
         self._heard = np.flatnonzero(pickups.max(axis=(0, 1, 3)) > _AUDIBLE)
         self._neutral, self._prone = pickups[:, :, self._heard].reshape(2, -1, channels)
         self._bands = [_band(*band, rate_hz, len(self._heard)) for band in _BANDS_HZ]
-        self._noise_uv: Array = _SENSOR_UV * rng.lognormal(0, 0.15, channels)
-        self._hum_uv: Array = rng.uniform(0.5, 2.0, channels)
+        self._noise_uv: Array = np.asarray(_SENSOR_UV * rng.lognormal(0, 0.15, channels))
+        self._hum_uv: Array = np.asarray(rng.uniform(0.5, 2.0, channels))
         self._hum_phase = rng.normal(0, 0.4, channels)
         self._mains_hz, self._rate_hz, self._rng, self._faults = mains_hz, rate_hz, rng, faults
         self._gain = np.full(channels, 1 / SCALE_UV)
