@@ -57,6 +57,7 @@ def apply_theme(app: QApplication) -> None:
     palette = QPalette(QColor(RAISED), QColor(BACKGROUND))
     colours = {
         role.Base: RAISED,
+        role.Button: PANEL,
         role.AlternateBase: PANEL,
         role.Highlight: "#24628a",
         role.HighlightedText: TEXT,

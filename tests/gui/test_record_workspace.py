@@ -1,6 +1,7 @@
 import pytest
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QApplication, QMessageBox
+from dialogs import answer
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QMessageBox
 
 from myocue.app.gui.bench import Bench
 from myocue.app.gui.record.workspace import RecordWorkspace
@@ -31,14 +32,6 @@ def launch(qtbot, tmp_path):
         workspace.shutdown()
         bench.set_recording(False)
         bench.disconnect_device()
-
-
-def answer(choice):
-    def click():
-        box = QApplication.activeModalWidget()  # a temporary would take its button with it
-        box.button(choice).click()
-
-    QTimer.singleShot(0, click)
 
 
 def test_a_shortened_run_with_a_redo(launch, qtbot, tmp_path):

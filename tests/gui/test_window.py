@@ -4,9 +4,10 @@ import sys
 
 import numpy as np
 import pytest
+from dialogs import answer
 from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QDropEvent
-from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
+from PySide6.QtWidgets import QFileDialog, QMessageBox
 
 from myocue.app.gui.analyse.import_form import ImportForm
 from myocue.app.gui.bench import Bench
@@ -92,9 +93,6 @@ def test_the_demo_ends_on_a_confusion_matrix_of_its_test_trials(qtbot, window):
 
 
 def test_closing_during_a_recording_asks_and_saves(qtbot, window):
-    def answer(choice):
-        QTimer.singleShot(0, lambda: QApplication.activeModalWidget().button(choice).click())
-
     window.header.demo_button.click()
     qtbot.waitUntil(lambda: window.bench.recording and window.record.run.recorder.tape.now_s > 0.3, **WAIT)
     assert not window.header.device_button.isEnabled() and not window.header.study_button.isEnabled()
