@@ -93,7 +93,7 @@ def test_a_signal_loses_nothing(myocue, tmp_path, name):
     [
         (("free", *FAST), "--duration"),
         (("demo", "--subject", "S", "--device", "sim,sede=1"), "no setting 'sede'"),
-        (("demo", "--subject", "S", "--device", "sim,layout=ring-3"), "3 electrodes"),
+        (("demo", "--subject", "S", "--device", "sim,layout=cuff"), "Unknown layout"),
         (("demo", "--subject", "S", "--device", "replay:none.h5"), "no file"),
         (("demo",), "--subject"),
     ],
