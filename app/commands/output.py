@@ -18,7 +18,7 @@ def add_force(parser: argparse.ArgumentParser) -> None:
 def report(args: argparse.Namespace, result: dict[str, Any], text: str) -> None:
     encoding = sys.stdout.encoding or "utf-8"
     line = json.dumps(result, allow_nan=False) if args.json else text
-    print(line.encode(encoding, "replace").decode(encoding))
+    print(line.encode(encoding, "replace").decode(encoding), flush=True)
 
 
 def say(text: str) -> None:
