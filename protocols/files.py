@@ -13,6 +13,7 @@ from myocue.protocols.poses import keyframes, poses
 from myocue.storage.errors import MyocueError
 from myocue.storage.layout import find_layout
 from myocue.storage.movement import JOINTS, Montage, Movement
+from myocue.storage.toml_text import read_toml_text
 
 MAX_TRIALS = 10_000
 _BUILT_IN = files("myocue.resources") / "protocols"
@@ -53,8 +54,7 @@ def load_protocol(name_or_path: str | Path) -> Protocol:
         return parse_protocol((_BUILT_IN / f"{name_or_path}.toml").read_text(encoding="utf-8"))
     path = Path(name_or_path)
     try:
-        raw = path.read_bytes()
-        text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        text = read_toml_text(path)
         return parse_protocol(text.replace("\r\n", "\n").replace("\r", "\n"), path.absolute().parent)
     except OSError as error:
         known = ", ".join([*builtin_names(), "free"])

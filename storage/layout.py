@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Literal
 
 from myocue.storage.errors import MyocueError
+from myocue.storage.toml_text import read_toml_text
 
 MAX_CHANNELS = 1024
 LAYOUT_HELP = "ring, ring-N, sleeve-CxR, grid-CxR, muscles:NAME;NAME;... or a .toml file"
@@ -85,8 +86,7 @@ def _parse(name: str, channels: int | None) -> Layout:
 def _read(path: Path) -> Layout:
     mend = 'Give either muscles = ["Biceps", ...] or positions = [[column, row], ...] counted from 1.'
     try:
-        raw = path.read_bytes()
-        table = tomllib.loads(raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+        table = tomllib.loads(read_toml_text(path))
     except (OSError, ValueError) as error:
         raise MyocueError(f"Cannot read the layout {path}: {error}. {mend}") from error
     names, places = table.get("muscles"), table.get("positions")

@@ -4,20 +4,12 @@ from contextlib import suppress
 
 import pytest
 
-from myocue.app.gui.bench import Bench
 from myocue.app.gui.device_dialog import DeviceDialog, recent_setups
 from myocue.app.settings import remember
 from myocue.devices.base import DeviceError
 from myocue.devices.registry import KINDS
 
 WAIT = 30_000
-
-
-@pytest.fixture
-def bench(qapp):
-    bench = Bench()
-    yield bench
-    bench.shutdown()
 
 
 @pytest.fixture

@@ -3,20 +3,12 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QImage
 
-from myocue.app.gui.bench import Bench
 from myocue.app.gui.feedback import FeedbackWorkspace
 from myocue.storage.layout import find_layout
 from myocue.storage.session import Session, Stream, StreamInfo, numbered
 from myocue.storage.session_file import save_session
 
 WAIT = 30_000
-
-
-@pytest.fixture
-def bench(qapp):
-    bench = Bench()
-    yield bench
-    bench.shutdown()
 
 
 @pytest.fixture
