@@ -59,6 +59,9 @@ class Setting:
     choices: tuple[Any, ...] = ()
 
 
+KIND = Setting("kind", str, "raw", "Whether the EMG is raw or a smoothed envelope", ("raw", "envelope"))
+
+
 @dataclass(frozen=True)
 class DeviceSetup:
     """What a device is built from. `settings` has a checked value for each of its `SETTINGS`."""
@@ -104,6 +107,10 @@ class Device(ABC):
 
         Raises DeviceError when the link is lost, and EOFError when a replay ends.
         """
+
+    def not_connected(self) -> DeviceError:
+        """For `read` to raise before `connect`, or after `close`."""
+        return DeviceError(f"{self.TITLE} is not connected. Connect it first.")
 
     def markers(self) -> list[Marker]:
         """The markers that have arrived since the last call. It follows each `read`."""

@@ -90,7 +90,7 @@ class Replay(Device):
 
     def read(self) -> list[Block]:
         if self._session is None:
-            raise DeviceError("The replay is not connected. Connect it first.")
+            raise self.not_connected()
         if all(track.ended for track in self._tracks):
             raise EOFError("The replay has ended.")
         until_s = self._pace.advance()

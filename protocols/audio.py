@@ -105,9 +105,8 @@ class CuePlayer:
         """Play the step's tones round `go_at`, a `time.perf_counter` time."""
         tones = step_tones(step)
         if mixer := self._mixer:
-            if (
-                time.perf_counter() - self._asked_at > _SILENT_S
-            ):  # no callback is promised for an unplugged device
+            # No callback is promised for an unplugged device.
+            if time.perf_counter() - self._asked_at > _SILENT_S:
                 self.warning = _STOPPED
             for tone in tones:
                 samples = self._own_sound(step.movement.sound, mixer.rate_hz) if tone.kind == "go" else None

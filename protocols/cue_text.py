@@ -83,13 +83,9 @@ def _order(movement: Movement, fraction: float) -> str:
     if not movement.effort:
         return "Stay relaxed"
     if movement.timing == "ramp":
-        return (
-            "Build up slowly"
-            if fraction < RAMP_TOP[0]
-            else "Hold"
-            if fraction < RAMP_TOP[1]
-            else "Ease off slowly"
-        )
+        if fraction < RAMP_TOP[0]:
+            return "Build up slowly"
+        return "Hold" if fraction < RAMP_TOP[1] else "Ease off slowly"
     holds = movement.holds()
     if any(start <= fraction < stop for start, stop in holds):
         return "Hold"

@@ -10,9 +10,9 @@ from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from myocue.protocols.poses import keyframes, poses
 from myocue.protocols.words import BLANK, CODE, shared_texts
 from myocue.storage.errors import MyocueError
+from myocue.storage.keyframes import keyframes, poses
 from myocue.storage.layout import find_layout
 from myocue.storage.movement import JOINTS, Montage, Movement
 from myocue.storage.toml_text import read_toml_text

@@ -3,10 +3,8 @@
 from dataclasses import dataclass
 
 from myocue.storage.errors import MyocueError
-from myocue.storage.keyframes import keyframes, pose_tables, poses
+from myocue.storage.keyframes import pose_tables, poses
 from myocue.storage.movement import Pose
-
-__all__ = ["Look", "grip_joints", "keyframes", "look_of", "pose_joints", "poses"]
 
 
 @dataclass(frozen=True)

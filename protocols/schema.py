@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from myocue.storage.errors import MyocueError
+from myocue.storage.movement import RATES_HZ
 
-RATES_HZ = (10, 20_000)
 Text = Annotated[str, Field(min_length=1, max_length=200)]
 Pause = Annotated[float, Field(ge=0, le=3600)]
 Length = Annotated[float, Field(ge=0.1, le=600)]

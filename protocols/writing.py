@@ -1,6 +1,5 @@
 """A protocol as TOML text, and as a file."""
 
-import json
 import re
 from pathlib import Path
 from typing import Any
@@ -9,6 +8,7 @@ from myocue.protocols.files import Protocol
 from myocue.protocols.languages import untranslated
 from myocue.protocols.words import CODE
 from myocue.storage.files import check_target, whole_file
+from myocue.storage.toml_text import toml_value
 
 
 def to_toml(values: dict[str, Any]) -> str:
@@ -37,23 +37,17 @@ def with_language(protocol: Protocol, code: str) -> str:
 
 
 def _translation(code: str, table: dict[str, Any]) -> str:
-    about = f"name = {_value(table.get('name', ''))}\n"
-    about += f"model_translated = {_value(table.get('model_translated', False))}\n"
-    lines = "".join(f"{_value(text)} = {_value(words)}\n" for text, words in table["words"].items())
-    key = code if re.fullmatch(CODE, code) else _value(code)
+    about = f"name = {toml_value(table.get('name', ''))}\n"
+    about += f"model_translated = {toml_value(table.get('model_translated', False))}\n"
+    lines = "".join(f"{toml_value(text)} = {toml_value(words)}\n" for text, words in table["words"].items())
+    key = code if re.fullmatch(CODE, code) else toml_value(code)
     return f"[translations.{key}]\n{about}\n[translations.{key}.words]\n{lines}"
 
 
 def _pairs(table: dict[str, Any]) -> str:
     return "".join(
-        f"{key} = {_value(value)}\n" for key, value in table.items() if value not in (None, "", [], {})
+        f"{key} = {toml_value(value)}\n" for key, value in table.items() if value not in (None, "", [], {})
     )
-
-
-def _value(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {_value(item)}" for key, item in value.items()) + " }"
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
 def save_protocol(text: str, path: Path, *, force: bool) -> None:

@@ -10,7 +10,7 @@ from typing import Literal
 from myocue.storage.errors import MyocueError
 from myocue.storage.toml_text import read_toml_text
 
-MAX_CHANNELS = 1024
+MAX_ELECTRODES = 1024
 LAYOUT_HELP = (
     "ring, ring-N, sleeve-CxR, grid-CxR, grid-CxR-without-N+N, an OT Bioelettronica code such as "
     "GR08MM1305, muscles:NAME;NAME;... or a .toml file"
@@ -28,7 +28,7 @@ OTB_GRIDS = (
 )
 
 _GRID = re.compile(r"(sleeve|grid)-([1-9]\d{0,3})x([1-9]\d{0,3})(?:-without-(\d{1,4}(?:\+\d{1,4})*))?")
-_WIDEST_SPACING_MM = 1000
+WIDEST_SPACING_MM = 1000
 
 
 @dataclass(frozen=True)
@@ -83,10 +83,10 @@ def otb_grid(code: str) -> Layout:
 
 
 def with_spacing(layout: Layout, spacing_mm: object) -> Layout:
-    if not (isinstance(spacing_mm, int | float) and 0 < spacing_mm < _WIDEST_SPACING_MM):
+    if not (isinstance(spacing_mm, int | float) and 0 < spacing_mm < WIDEST_SPACING_MM):
         raise MyocueError(
             f"Electrodes cannot be {spacing_mm} mm apart. Give a number above 0 and under "
-            f"{_WIDEST_SPACING_MM}."
+            f"{WIDEST_SPACING_MM}."
         )
     return replace(layout, spacing_mm=float(spacing_mm))
 
@@ -117,9 +117,9 @@ def _mend(layout: Layout, channels: int) -> str:
 def _parse(name: str, channels: int | None) -> Layout:
     if name == "ring" and channels:
         return ring(channels)
-    if (match := re.fullmatch(r"ring-([1-9]\d{0,3})", name)) and int(match[1]) <= MAX_CHANNELS:
+    if (match := re.fullmatch(r"ring-([1-9]\d{0,3})", name)) and int(match[1]) <= MAX_ELECTRODES:
         return ring(int(match[1]))
-    if (match := _GRID.fullmatch(name)) and int(match[2]) * int(match[3]) <= MAX_CHANNELS:
+    if (match := _GRID.fullmatch(name)) and int(match[2]) * int(match[3]) <= MAX_ELECTRODES:
         whole = grid(int(match[2]), int(match[3]), wraps=match[1] == "sleeve")
         if match[4]:
             return _lacking(whole, name, {int(number) for number in match[4].split("+")})
@@ -131,7 +131,9 @@ def _parse(name: str, channels: int | None) -> Layout:
         return muscles(names)
     if name.lower().endswith(".toml"):
         return _read(Path(name))
-    raise MyocueError(f"Unknown layout {name!r}. Use {LAYOUT_HELP}, with at most {MAX_CHANNELS} electrodes.")
+    raise MyocueError(
+        f"Unknown layout {name!r}. Use {LAYOUT_HELP}, with at most {MAX_ELECTRODES} electrodes."
+    )
 
 
 def _lacking(whole: Layout, name: str, empty: set[int]) -> Layout:
@@ -166,7 +168,7 @@ def _read(path: Path) -> Layout:
 
 
 def _is_count(number: object) -> bool:
-    return isinstance(number, int) and 1 <= number <= MAX_CHANNELS
+    return isinstance(number, int) and 1 <= number <= MAX_ELECTRODES
 
 
 def _is_position(place: object) -> bool:

@@ -24,6 +24,7 @@ JOINTS = (
 )
 
 Pose = Mapping[str, float]
+RATES_HZ = (10, 20_000)  # the least and the most that a montage may ask for
 
 
 def eased_angles(

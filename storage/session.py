@@ -15,7 +15,8 @@ from myocue.storage.setup import Setup
 StreamKind = Literal["raw", "envelope", "acceleration", "angle", "other"]
 Edge = Literal["onset", "offset"]
 EDGES: tuple[Edge, Edge] = ("onset", "offset")
-VOLTS = {"V": 1.0, "mV": 1e-3, "uV": 1e-6, "µV": 1e-6, "μV": 1e-6}  # the micro sign, and the Greek letter
+# Micro is spelt with a u, with the micro sign, or with the Greek letter.
+VOLTS = {"V": 1.0, "mV": 1e-3, "uV": 1e-6, "µV": 1e-6, "μV": 1e-6, "nV": 1e-9}
 EARLIEST_S = 1.0  # how long before its trial an onset may be
 LATEST_S = 1.5  # how long after its trial an offset may be
 

@@ -6,9 +6,9 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any, NamedTuple, Self
 
 from myocue.storage.errors import MyocueError
+from myocue.storage.layout import WIDEST_SPACING_MM
 
 LONGEST_TEXT = 500
-WIDEST_SPACING_MM = 999.0
 
 
 class Detail(NamedTuple):
@@ -93,6 +93,6 @@ def _spacing(text: str) -> float | None:
         spacing_mm = float(text.lower().removesuffix("mm").replace(",", "."))
     except ValueError:
         spacing_mm = math.nan
-    if not 0 < spacing_mm <= WIDEST_SPACING_MM:
+    if not 0 < spacing_mm < WIDEST_SPACING_MM:
         raise MyocueError(f"Electrodes cannot be {text!r} apart. Give millimetres, such as 20.")
     return spacing_mm

@@ -10,6 +10,8 @@ def read_toml_text(path: Path) -> str:
     return raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
 
 
-def toml_value(value: str | float) -> str:
-    """JSON's strings and numbers are TOML's, but for one control character."""
+def toml_value(value: object) -> str:
+    """JSON's strings, numbers and lists are TOML's, but for one control character."""
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {toml_value(item)}" for key, item in value.items()) + " }"
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

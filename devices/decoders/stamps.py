@@ -10,9 +10,8 @@ _HOLD_S = 0.3  # how long a jump has to come back in
 _JITTER_S = 10.0  # how long a step back is remembered
 _RESTART_S = 60.0  # a longer jump is a new clock, and not a loss
 
-Run = tuple[
-    NDArray[Any], NDArray[np.float64], NDArray[np.int64]
-]  # samples, stamps, the number lost before each
+# Samples, their stamps, and the number lost before each
+Run = tuple[NDArray[Any], NDArray[np.float64], NDArray[np.int64]]
 
 
 class StampGaps:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from myocue.devices.base import Setting
+from myocue.devices.base import KIND, Setting
 from myocue.devices.settings import check_range
 from myocue.storage.errors import MyocueError
 from myocue.storage.session import StreamInfo
@@ -13,7 +13,7 @@ from myocue.storage.session import StreamInfo
 COLUMNS_HELP = "emg, counter, acc, angles, trigger or skip for each column, such as counter;emg*2;acc*3"
 TEXT_SETTINGS = (
     Setting("rate", float, None, "Lines a second, in Hz; measured on connecting if left out"),
-    Setting("kind", str, "raw", "Whether the EMG is raw or a smoothed envelope", ("raw", "envelope")),
+    KIND,
     Setting("columns", str, None, f"One of {COLUMNS_HELP}"),
     Setting("unit", str, "counts", "The EMG's unit after scaling, such as mV"),
     Setting("scale", float, 1.0, "EMG units for each count"),

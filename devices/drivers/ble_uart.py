@@ -77,5 +77,5 @@ class BleUart(Device):
 
     def _bytes(self) -> bytes:
         if not self._link:
-            raise DeviceError(f"{self.TITLE} is not connected. Connect it first.")
+            raise self.not_connected()
         return b"".join(data + self._ending for _, data in self._link.read())

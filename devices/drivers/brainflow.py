@@ -136,7 +136,7 @@ class BrainFlow(Device):
 
     def read(self) -> list[Block]:
         if self._board is None:
-            raise DeviceError(f"{self.TITLE} is not connected. Connect it first.")
+            raise self.not_connected()
         if self._left is not None and self._left <= 0:
             raise EOFError("The playback has ended.")
         time.sleep(_READ_S)

@@ -44,9 +44,8 @@ class Cyton(SerialDevice):
     def __init__(self, setup: DeviceSetup) -> None:
         super().__init__(setup)
         self._empty_reads = 0
-        self._waited: deque[bool] = deque(
-            maxlen=3 * _BURSTS
-        )  # for each recent arrival; a burst may come in parts
+        # Whether each recent arrival came after a wait. A burst may come in parts.
+        self._waited: deque[bool] = deque(maxlen=3 * _BURSTS)
 
     def connect(self) -> tuple[StreamInfo, ...]:
         settings, link = self.setup.settings, self._open()

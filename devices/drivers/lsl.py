@@ -3,7 +3,7 @@
 import time
 
 from myocue.devices import extras
-from myocue.devices.base import Block, Device, DeviceError, DeviceSetup, Marker, Setting
+from myocue.devices.base import KIND, Block, Device, DeviceError, DeviceSetup, Marker, Setting
 from myocue.devices.drivers.lsl_markers import MarkerStream
 from myocue.devices.drivers.lsl_signal import SignalStream
 from myocue.devices.settings import kept_channels
@@ -22,7 +22,7 @@ class Lsl(Device):
     SETTINGS = (
         Setting("markers", str, None, "Marker streams to record as events, such as Stimuli;Buttons"),
         Setting("channels", str, None, "The channels to keep, such as 1-8;12; all if left out"),
-        Setting("kind", str, "raw", "Whether the EMG is raw or a smoothed envelope", ("raw", "envelope")),
+        KIND,
         Setting("unit", str, None, "The samples' unit, such as uV, if the stream gives none or a wrong one"),
         Setting("source", str, None, "The sender's computer or source ID, where two streams have one name"),
     )
@@ -67,7 +67,7 @@ class Lsl(Device):
 
     def read(self) -> list[Block]:
         if not (self._signal or self._markers):
-            raise DeviceError(f"{self.TITLE} is not connected. Connect it first.")
+            raise self.not_connected()
         time.sleep(_READ_S)
         return self._signal.read() if self._signal else []
 

@@ -60,7 +60,7 @@ class Myo(Device):
 
     def read(self) -> list[Block]:
         if not self._link:
-            raise DeviceError(f"{self.TITLE} is not connected. Connect it first.")
+            raise self.not_connected()
         return [block for uuid, data in self._link.read() for block in self._decoder.feed(uuid, data)]
 
     def close(self) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from myocue.devices import extras
-from myocue.devices.base import Block, Device, DeviceError, DeviceSetup, Setting
+from myocue.devices.base import KIND, Block, Device, DeviceError, DeviceSetup, Setting
 from myocue.devices.decoders.triggers import TriggerInputs
 from myocue.devices.settings import check_range, listed_numbers
 from myocue.storage.errors import MyocueError
@@ -39,7 +39,7 @@ class NiDaq(Device):
         Setting("rate", float, 1000.0, "Samples a second, in Hz; the board takes the nearest that it has"),
         Setting("range", float, 5.0, "The largest voltage expected either side of zero, in V"),
         Setting("terminal", str, "default", "How the inputs are wired", tuple(_TERMINALS)),
-        Setting("kind", str, "raw", "Whether the EMG is raw or a smoothed envelope", ("raw", "envelope")),
+        KIND,
         Setting(
             "gain", float, None, "The sensors' gain, to give µV at the skin; volts at the board if left out"
         ),
@@ -95,7 +95,7 @@ class NiDaq(Device):
 
     def read(self) -> list[Block]:
         if self._task is None:
-            raise DeviceError(f"{self.TITLE} is not connected. Connect it first.")
+            raise self.not_connected()
         time.sleep(_READ_S)
         try:
             if not (count := self._task.in_stream.avail_samp_per_chan):

@@ -77,7 +77,7 @@ class OtbDevice(Device):
 
     def read(self) -> list[Block]:
         if not self._session:
-            raise DeviceError(f"{self.TITLE} is not connected. Connect it first.")
+            raise self.not_connected()
         (link, decoder), early, self._early = self._session, self._early, []
         return early or decoder.feed(link.read())
 

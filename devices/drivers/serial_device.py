@@ -36,7 +36,7 @@ class SerialDevice(Device):
 
     def read(self) -> list[Block]:
         if not (self._link and self._feed):
-            raise DeviceError(f"{self.TITLE} is not connected. Connect it first.")
+            raise self.not_connected()
         early, self._early = self._early, []
         return early or self._feed(self._link.read())
 

@@ -71,7 +71,7 @@ class Trigno(Device):
 
     def read(self) -> list[Block]:
         if not self._data:
-            raise DeviceError(f"{self.TITLE} is not connected. Connect it first.")
+            raise self.not_connected()
         data, self._early = self._early or self._data.read(), b""
         blocks = [block for decoder in self._decoders for block in decoder.feed(data)]
         return blocks + self._aux_decoder.feed(self._aux.read(0)) if self._aux else blocks

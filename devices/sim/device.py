@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from myocue.devices.base import Block, Device, DeviceError, DeviceSetup, Setting
+from myocue.devices.base import Block, Device, DeviceSetup, Setting
 from myocue.devices.sight import Sight
 from myocue.devices.sim.anatomy import PULLS, Arm, Array
 from myocue.devices.sim.pace import Pace, samples_due
@@ -14,10 +14,9 @@ from myocue.devices.sim.sensors import FAULTS, LIMITS, SCALE_UV, Amplifier, acce
 from myocue.devices.sim.subject import PLAN_HZ, Subject
 from myocue.storage.errors import MyocueError
 from myocue.storage.layout import find_layout
-from myocue.storage.movement import JOINTS, Action, Movement
+from myocue.storage.movement import JOINTS, RATES_HZ, Action, Movement
 from myocue.storage.session import StreamInfo, numbered
 
-RATES_HZ = (10, 20_000)
 _ANGLES_HZ = 100.0
 _ACC_HZ = 200.0
 _ANGLE_NOISE_DEG = 0.1
@@ -100,7 +99,7 @@ class Simulator(Device):
 
     def read(self) -> list[Block]:
         if self._pace is None:
-            raise DeviceError("The simulator is not connected. Connect it first.")
+            raise self.not_connected()
         until_s = self._pace.advance()
         blocks = []
         with self._lock:

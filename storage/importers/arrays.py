@@ -68,7 +68,7 @@ def turn_table(recording: Recording, options: Options) -> bool:
         return False
     signals = recording.signals
     titles = next((s for s in signals if not s.numeric or columns.label_rank(s.name) is not None), None)
-    clocks = [s for s in signals if columns.time_unit(s.name, s.unit) is not None and order[0] == "samples"]
+    clocks = [s for s in signals if columns.is_time(s.name, s.unit) and order[0] == "samples"]
     cells = [s for s in signals if s.numeric and s is not titles and s not in clocks]
     if len(cells) > 1 and len(cells[0].values) > 1 and (np.diff(cells[0].values) == 1).all():
         del cells[0]  # it numbers the rows

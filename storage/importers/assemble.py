@@ -111,8 +111,7 @@ def _add_marks(
     if main.pages > 1:
         recording.notes.append(
             f"{main.group or recording.path.name} was read as {main.pages} trials of "
-            f"{len(emg.info.channels)} "
-            "channel(s), laid end to end."
+            f"{len(emg.info.channels)} channel(s), laid end to end."
         )
     if placed:
         recording.notes.append(f"{recording.path.name} is not continuous: {len(placed)} seam(s) are marked.")

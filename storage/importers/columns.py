@@ -11,7 +11,6 @@ from myocue.storage.importers.recording import Signal
 from myocue.storage.importers.timing import SECONDS
 
 LONGEST_NAME = 200
-VOLTS = {"nV": 1e-9, "µV": 1e-6, "mV": 1e-3, "V": 1.0}
 # In order of preference: Ninapro's restimulus is its stimulus, corrected.
 LABEL_NAMES = ("label", "restimulus", "stimulus", "class", "gesture", "movement", "target", "action", "pose")
 
@@ -135,6 +134,10 @@ def time_unit(name: str, unit: str) -> str | None:
     if not voltage_unit(unit) and (name.lower() == "t" or any(map(_TIME.fullmatch, words(name)))):
         return next((word for word in words(name) if word in SECONDS), "")
     return None
+
+
+def is_time(name: str, unit: str = "") -> bool:
+    return time_unit(name, unit) is not None
 
 
 def label_rank(name: str) -> int | None:

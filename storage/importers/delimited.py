@@ -17,7 +17,7 @@ from myocue.storage.importers.facts import stated_rate
 from myocue.storage.importers.header import Header, read_header
 from myocue.storage.importers.recording import Mark, Options, Recording
 from myocue.storage.importers.serial_log import SerialLog
-from myocue.storage.importers.shape import COMMENT, FILLER, split
+from myocue.storage.importers.shape import COMMENT, FILLER, comment_text, split
 from myocue.storage.importers.table import Table
 from myocue.storage.importers.text import number, read_chunks
 
@@ -45,16 +45,11 @@ class _Block:
     @property
     def clock(self) -> int | None:
         """The column of times, if it has numbers."""
-        names = (columns.name_and_unit(self.header.names[k]) for k in self.table.shape.numeric)
-        timed = zip(self.table.shape.numeric, names, strict=True)
-        return next(
-            (
-                k
-                for k, (name, unit) in timed
-                if columns.time_unit(name, self.header.units[k] or unit) is not None
-            ),
-            None,
-        )
+        for k in self.table.shape.numeric:
+            name, unit = columns.name_and_unit(self.header.names[k])
+            if columns.is_time(name, self.header.units[k] or unit):
+                return k
+        return None
 
 
 def read(path: Path, options: Options) -> list[Recording]:
@@ -109,7 +104,7 @@ def _block(table: Table, notes: list[str]) -> _Block:
     _settle_garbled(block)
     beneath = table.preamble[header.place + 1 :] if header.place is not None else []
     if table.comments and beneath and COMMENT.match(beneath[-1]):
-        table.comments.insert(0, (0, beneath[-1].lstrip("#%/").strip(FILLER)))
+        table.comments.insert(0, (0, comment_text(beneath[-1])))
     return block
 
 
@@ -134,10 +129,10 @@ def _inherit(block: _Block, earlier: _Block) -> None:
     if all(
         COMMENT.match(text) or len(text.strip(FILLER).split(new.shape.separator)) == 1 for text in said
     ) and not stated_rate(said):
-        new.comments[:0] = [(0, text.lstrip("#%/").strip(FILLER)) for text in said]
+        new.comments[:0] = [(0, comment_text(text)) for text in said]
         titles = [text for text in old.preamble if text not in new.preamble]
         if len(said) == len(titles) == 1 and not old.comments:  # each block has a title, and so has the first
-            old.comments.append((0, titles[0].lstrip("#%/").strip(FILLER)))
+            old.comments.append((0, comment_text(titles[0])))
         new.preamble = old.preamble
         block.header = earlier.header
 

@@ -10,11 +10,11 @@ import numpy as np
 
 from myocue.storage.importers import columns, lengths
 from myocue.storage.importers.header import Header
-from myocue.storage.importers.rates import follow_clock
+from myocue.storage.importers.rates import follow_clock, share_rates
 from myocue.storage.importers.recording import Mark, Options, Recording, Signal
 from myocue.storage.importers.shape import split
 from myocue.storage.importers.table import Table
-from myocue.storage.importers.text import is_number, number
+from myocue.storage.importers.text import is_number, number, stated_number
 
 VOLTS_ASSUMED = "The EMG has no unit and was read in volts, as EMGworks exports it."
 
@@ -58,28 +58,13 @@ def follow_clocks(recording: Recording, options: Options) -> None:
             clock = signal
             clock.role = "clock"
             clock.values = clock.values[
-                : timed_length(clock.values) if clock.numeric else np.count_nonzero(clock.values)
+                : lengths.timed_length(clock.values) if clock.numeric else np.count_nonzero(clock.values)
             ]
         elif clock is not None and (count := min(len(clock.values), len(signal.values))) > 1:
-            signal.values = signal.values[:count]
-            signal.lost = None if signal.lost is None else signal.lost[:count]
+            signal.keep(slice(count))
             own = Signal(clock.name, clock.values[:count], clock.unit)
             follow_clock(recording, [own], [signal], options.rate_hz)
     share_rates([signal for signal in signals if signal.rate_hz and signal.role != "clock"])
-
-
-def timed_length(times: np.ndarray) -> int:
-    """Some versions fill the rest of a slow signal's times with zeros."""
-    return int(np.nan_to_num(times, nan=-np.inf, posinf=-np.inf).argmax()) + 1 if len(times) else 0
-
-
-def share_rates(signals: Sequence[Signal]) -> None:
-    """Rates from rounded times differ in their last digits, where the sensors' do not."""
-    seen: list[float] = []
-    for signal in signals:
-        own = signal.rate_hz or 0
-        signal.rate_hz = next((rate for rate in seen if abs(rate - own) < 1e-4 * own), own)
-        seen += [own] if signal.rate_hz == own else []
 
 
 def _timed_columns(recording: Recording) -> list[Signal]:
@@ -87,7 +72,7 @@ def _timed_columns(recording: Recording) -> list[Signal]:
 
 
 def _is_clock(signal: Signal) -> bool:
-    return columns.time_unit(signal.name, signal.unit) is not None
+    return columns.is_time(signal.name, signal.unit)
 
 
 def _describe_emgworks(recording: Recording, above: Sequence[str]) -> None:
@@ -96,8 +81,8 @@ def _describe_emgworks(recording: Recording, above: Sequence[str]) -> None:
         signal.rate_hz = None
         if match := stated.get(signal.name):
             signal.unit = match["unit"].strip()
-            signal.rate_hz = number(match["rate"].replace(",", "."), ".")
-            signal.values = signal.values[: int(match["points"])]
+            signal.rate_hz = stated_number(match["rate"])
+            signal.keep(slice(int(match["points"])))
         elif columns.named_emg(signal.name) and not signal.unit:
             signal.unit = "V"
             recording.notes.append(VOLTS_ASSUMED)

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from itertools import chain
 
 from myocue.storage.importers.columns import named_emg, voltage_unit
-from myocue.storage.importers.text import number
+from myocue.storage.importers.text import stated_number
 from myocue.storage.importers.timing import SECONDS
 
 _NUMBER = r"(?P<number>\d{1,3}(?:[ ']\d{3})+(?!\d)|\d*[.,]?\d+(?:e[+-]?\d+)?)"
@@ -150,14 +150,12 @@ def _rates(line: str) -> list[float]:
             continue  # 10.000 is ten or ten thousand
         if not kilo and re.fullmatch(r"[1-9][.,]\d{3}", digits):
             digits = re.sub(r"\D", "", digits)  # no EMG is sampled at 2.000 Hz
-        if rate := number(digits.replace(",", "."), "."):
+        if rate := stated_number(digits):
             rates.append(rate * 1000 if kilo else rate)
     return rates
 
 
 def _rates_of_intervals(line: str) -> list[float]:
     matches = (match for pattern in _INTERVALS for match in pattern.finditer(line))
-    steps = (
-        (number(m["number"].replace(",", "."), ".") or 0) * SECONDS.get(m["unit"].lower(), 0) for m in matches
-    )
+    steps = ((stated_number(m["number"]) or 0) * SECONDS.get(m["unit"].lower(), 0) for m in matches)
     return [rate for rate in map(rate_of_interval, steps) if rate]

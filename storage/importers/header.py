@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from myocue.storage.importers import columns, facts
 from myocue.storage.importers.keyed_lines import MOST_LINES, keyed_rows, listed_channels, unit_in
 from myocue.storage.importers.shape import COMMENT, Shape, split
-from myocue.storage.importers.text import is_number, is_word, number
+from myocue.storage.importers.text import is_number, is_word, stated_number
 from myocue.storage.importers.timing import SECONDS
 
 _QUANTITY = re.compile(
@@ -51,7 +51,7 @@ def read_header(preamble: Sequence[str], shape: Shape, leading: int) -> Header:
     for k, cell in enumerate(rows.get("ranges", ())):
         header.units[k] = header.units[k] or _quantity(cell)[1]
     for k, cell in enumerate(rows.get("intervals", ())):
-        header.rates[k] = facts.rate_of_interval(number(cell.replace(",", "."), ".") or 0)
+        header.rates[k] = facts.rate_of_interval(stated_number(cell) or 0)
     for k, cell in enumerate(rows.get("rates", ())):
         header.rates[k] = facts.stated_rate([f"rate {cell}"])
     return header
@@ -73,7 +73,7 @@ def _quantity(cell: str) -> tuple[float | None, str]:
     match = _QUANTITY.fullmatch(cell[:60])
     if not match:
         return None, ""
-    return number(cell[: match.start(1)].replace(",", "."), "."), match[1].strip()
+    return stated_number(cell[: match.start(1)]), match[1].strip()
 
 
 def _read_headings(
@@ -108,7 +108,7 @@ def _read_headings(
 def _names_some(cells: Sequence[str]) -> bool:
     """A few headings among empty cells. A title would stand in the first."""
     first = columns.name_and_unit(cells[0])
-    timed = columns.time_unit(*first) is not None and len(columns.words(first[0])) == 1
+    timed = columns.is_time(*first) and len(columns.words(first[0])) == 1
     return (timed or not cells[0]) and not any(map(is_number, cells))
 
 
@@ -127,7 +127,7 @@ def _cells(line: str, shape: Shape, leading: int, is_last: bool) -> list[str]:
         cells = next((row for row in others if len(row) == shape.width > 1), cells)
     if not cells or cells[0].endswith("="):
         return []
-    timed = columns.time_unit(*columns.name_and_unit(cells[0])) is not None
+    timed = columns.is_time(*columns.name_and_unit(cells[0]))
     if leading and is_last and not timed and len(cells) == shape.least_cells - 1 > 1:
         cells.insert(0, "")  # R leaves its column of row names without a heading
     if len(cells) < shape.least_cells or _is_values(cells[: shape.width]):
@@ -153,7 +153,7 @@ def _is_values(cells: Sequence[str]) -> bool:
         return False
     if len(set(found)) < len(found) or not all(map(str.isdigit, found)):
         return True
-    if any(columns.time_unit(*columns.name_and_unit(word)) is not None for word in words):
+    if any(columns.is_time(*columns.name_and_unit(word)) for word in words):
         return False
     counts = found in ([str(k + base) for k in range(len(found))] for base in (0, 1))
     return not counts or any(re.search("numbers?|gain", word, re.I) for word in words)

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from myocue.storage.errors import MyocueError
-from myocue.storage.importers.columns import time_unit
+from myocue.storage.importers.columns import is_time
 from myocue.storage.importers.questions import Question
 from myocue.storage.importers.rates import follow_clock
 from myocue.storage.importers.recording import Options, Recording
@@ -23,7 +23,7 @@ def side_by_side(parts: Sequence[Recording], options: Options) -> Recording:
     whole = replace(parts[0], signals=[], marks=[], notes=[], one_signal=False)
     alike = len({tuple(signal.name for signal in part.signals) for part in parts}) < len(parts)
     for part in parts:
-        clocks = [s for s in part.signals if not s.role and time_unit(s.name, s.unit) is not None]
+        clocks = [s for s in part.signals if not s.role and is_time(s.name, s.unit)]
         signals = [signal for signal in part.signals if signal not in clocks]
         if clocks:
             beside = [signal for signal in signals if len(signal.values) == len(clocks[0].values)]

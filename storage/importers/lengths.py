@@ -21,7 +21,12 @@ _SHORTER = 0.99  # a column that ends sooner than this has a length of its own
 def trim(signal: Signal) -> None:
     """Without the empty cells at its end."""
     if signal.values.dtype.kind == "f" and len(signal.values) and not np.isfinite(signal.values[-1]):
-        _cut(signal, np.flatnonzero(np.isfinite(signal.values)).max(initial=-1) + 1)
+        signal.keep(slice(np.flatnonzero(np.isfinite(signal.values)).max(initial=-1) + 1))
+
+
+def timed_length(times: np.ndarray) -> int:
+    """Some versions fill the rest of a slow signal's times with zeros."""
+    return int(np.nan_to_num(times, nan=-np.inf, posinf=-np.inf).argmax()) + 1 if len(times) else 0
 
 
 def find_own_length(signal: Signal) -> None:
@@ -34,8 +39,7 @@ def find_own_length(signal: Signal) -> None:
         return
     every = int(rows[1] - rows[0])
     if every > 1 and len(rows) > 4 and rows[0] < every and (np.diff(rows) == every).all():
-        signal.values = values[rows]
-        signal.lost = None if signal.lost is None else signal.lost[rows]
+        signal.keep(rows)
         signal.every = every
         signal.rate_hz = signal.rate_hz and signal.rate_hz / every
     elif rows[0] == 0 and len(rows) > 0.9 * rows[-1] and rows[-1] + 2 < _SHORTER * len(values):
@@ -51,7 +55,7 @@ def read_rates_in_names(recording: Recording, signals: Sequence[Signal]) -> None
     rates = [_rate(match) for match in found]
     ragged = len({_filled(signal) for signal in signals}) > 1
     plain = all(m["hertz"] or m["suffix"] or not m["inside"].isdigit() for m in found)
-    timed = any(s.rate_hz or columns.time_unit(s.name, s.unit) is not None for s in recording.signals)
+    timed = any(s.rate_hz or columns.is_time(s.name, s.unit) for s in recording.signals)
     if min(rates) < 1 or not _same_duration(signals, rates) or not (ragged or (plain and not timed)):
         return
     for signal, match, rate in zip(signals, found, rates, strict=True):
@@ -74,10 +78,10 @@ def fit_to_rates(recording: Recording, signals: Sequence[Signal]) -> None:
             not np.isfinite(signal.values[: math.ceil(top / signal.rate_hz)]).all()
             and _filled(signal) > 1.1 * expected
         ):
-            _keep_filled(signal)  # each value stands in the row of its time
+            signal.keep(np.isfinite(signal.values))  # each value stands in the row of its time
         elif _filled(signal) < _SHORTER * rows or signal.rate_hz > _SHORTER * top:
             trim(signal)
-            _cut(signal, max(expected, _filled(signal)))
+            signal.keep(slice(max(expected, _filled(signal))))
         else:
             recording.notes.append(
                 f"{recording.title(signal)} states {signal.rate_hz:g} Hz, but has a value in every row, "
@@ -103,14 +107,3 @@ def _same_duration(signals: Sequence[Signal], rates: Sequence[float]) -> bool:
     ]
     count, top = max(pairs, key=lambda pair: pair[::-1])
     return all(not own or abs(own - count * rate / top) <= 0.1 * own + 3 for own, rate in pairs)
-
-
-def _cut(signal: Signal, count: int) -> None:
-    signal.values = signal.values[:count]
-    signal.lost = None if signal.lost is None else signal.lost[:count]
-
-
-def _keep_filled(signal: Signal) -> None:
-    filled = np.isfinite(signal.values)
-    signal.values = signal.values[filled]
-    signal.lost = None if signal.lost is None else signal.lost[filled]

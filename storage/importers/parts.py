@@ -8,7 +8,6 @@ from myocue.storage.importers.recording import Options, Recording
 from myocue.storage.importers.roles import could_be_emg, says_emg
 
 _SMALL = 1 / 20  # of the longest part: a summary, or a list of settings
-_MOST_ANSWERS = 30
 
 
 def chosen_parts(parts: Sequence[Recording], options: Options) -> list[Recording]:
@@ -53,7 +52,7 @@ def _alike(parts: Sequence[Recording]) -> bool:
 
 
 def _ask(parts: Sequence[Recording], problem: str) -> Question:
-    answers = [(part.part, part.part) for part in parts[:_MOST_ANSWERS]]
+    answers = [(part.part, part.part) for part in parts]
     mend = "Choose one with --sheet NAME"
     if len(parts) > 1 and _alike(parts):
         answers.insert(0, ("All, end to end", "all"))

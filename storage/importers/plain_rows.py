@@ -23,9 +23,8 @@ class Rows:
 
 def read_plain(chunk: str, shape: Shape) -> Rows | None:
     """None unless every line is a whole row whose cells of numbers are plain or empty."""
-    if (
-        '"' in chunk or "#" in chunk or "%" in chunk or ("/" in chunk and "//" in chunk)
-    ):  # one letter is found faster
+    # One letter is found faster than two.
+    if '"' in chunk or "#" in chunk or "%" in chunk or ("/" in chunk and "//" in chunk):
         return None
     raw = _unpadded(chunk.encode(), shape)
     if raw is None:

@@ -6,6 +6,8 @@ from typing import Any
 
 from myocue.storage.errors import MyocueError
 
+_MOST_ANSWERS = 32
+
 
 @dataclass(frozen=True)
 class Answer:
@@ -21,4 +23,4 @@ class Question(MyocueError):
         """`answers` are the likely values, each after its title."""
         super().__init__(text)
         self.option = option
-        self.answers = [Answer(title, option, value) for title, value in answers]
+        self.answers = [Answer(title, option, value) for title, value in answers[:_MOST_ANSWERS]]

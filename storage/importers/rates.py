@@ -43,6 +43,15 @@ def follow_clock(
         signal.spread(timed.places)
 
 
+def share_rates(signals: Sequence[Signal]) -> None:
+    """Rates from rounded times differ in their last digits, where the sensors' do not."""
+    seen: list[float] = []
+    for signal in signals:
+        own = signal.rate_hz or 0
+        signal.rate_hz = next((rate for rate in seen if abs(rate - own) < 1e-4 * own), own)
+        seen += [own] if signal.rate_hz == own else []
+
+
 def settle_rates(recording: Recording, main: Signal, asked_hz: float | None) -> float:
     """Give every signal beside `main` a rate. Returns what the file's times must be multiplied by."""
     clocks = [_clock_of(main, s, recording) for s in recording.signals if s.role == "time"]

@@ -76,6 +76,12 @@ class Signal:
     def numeric(self) -> bool:
         return self.values.dtype.kind in "iuf"
 
+    def keep(self, rows: slice | NDArray[Any]) -> None:
+        """Drop all but these rows."""
+        self.values = self.values[rows]
+        if self.lost is not None:
+            self.lost = self.lost[rows]
+
     def spread(self, places: NDArray[np.int64]) -> None:
         """Move each value to its sample index. The samples between are lost."""
         if len(places) and places[-1] >= len(places):

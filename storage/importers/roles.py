@@ -12,7 +12,6 @@ from myocue.storage.importers.recording import Options, Recording, Signal
 
 _SMOOTH, _ROUGH = 0.03, 0.3
 _GRID_CHANNELS = 32
-_MOST_ANSWERS = 30
 
 
 def assign_roles(recording: Recording, options: Options, keep_flat: Collection[int] = ()) -> list[Signal]:
@@ -52,7 +51,7 @@ def _has_numbers(signal: Signal) -> bool:
 
 def _role_by_name(signal: Signal) -> str:
     name = own_name(signal)
-    if columns.time_unit(name, signal.unit) is not None:
+    if columns.is_time(name, signal.unit):
         return "time"
     if columns.label_rank(name) is not None and not columns.voltage_unit(signal.unit):
         return "label"
@@ -148,7 +147,7 @@ def _ask_variable(recording: Recording, found: Sequence[Signal]) -> Question:
         f"Cannot tell which variable of {recording.path} is the EMG. "
         f"It holds {listing(recording.signals)}. Name it with --channels NAME.",
         "channels",
-        [(group, [group]) for group in groups[:_MOST_ANSWERS]],
+        [(group, [group]) for group in groups],
     )
 
 

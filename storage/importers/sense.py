@@ -23,8 +23,7 @@ def check_rate(recording: Recording, emg: Stream, options: Options) -> None:
     if rate < _SLOWEST_HZ[kind] or (recording.measured_rate and rate > _FASTEST_TEXT_HZ):
         raise Question(
             f"{recording.path} gives a rate of {rate:g} Hz, which cannot be right for EMG. "
-            "Its times may count "
-            "samples, or be in another unit. Give the true rate with --rate HZ.",
+            "Its times may count samples, or be in another unit. Give the true rate with --rate HZ.",
             "rate_hz",
         )
     if kind == "raw" and rate < _SLOW_HZ:
@@ -68,8 +67,8 @@ def even_out(recording: Recording, signals: Sequence[Signal], options: Options) 
         sizes = first_few([f"{recording.title(s)} ({len(s.values)})" for s in signals])
         raise Question(
             f"{recording.path}: the channels differ in length, and so perhaps in rate: {sizes}. "
-            "Choose signals "
-            "of one length with --channels or, if the short ones only stopped early, add --allow-loss.",
+            "Choose signals of one length with --channels or, if the short ones only stopped early, "
+            "add --allow-loss.",
             "allow_loss",
             _KEEP_ANYWAY,
         )

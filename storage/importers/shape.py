@@ -16,7 +16,8 @@ Line = tuple[int, str]  # its number in the file, and its text
 
 ONE_COLUMN = "\n"
 COMMENT = re.compile(r"\s*(#(?!N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?)|%|//)+")
-FILLER = ' \t;,|"\xa0'
+EMPTY_CELLS = " \t;,|\xa0"
+FILLER = EMPTY_CELLS + '"'
 
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _STARTS_AS_A_NUMBER = re.compile(r"""[\s"';,|]*[-+.]?\d""")
@@ -54,6 +55,10 @@ def split(text: str, separator: str) -> list[str]:
         return [text]
 
 
+def comment_text(line: str) -> str:
+    return line.lstrip("#%/").strip(FILLER)
+
+
 def is_headings(text: str, separator: str) -> bool:
     """Whether a line is several words and no number."""
     if COMMENT.match(text) or "\ufffd" in text:
@@ -86,7 +91,7 @@ def find_shape(path: Path, lines: Sequence[Line], options: Options) -> tuple[Sha
         width = max(width, min(map(len, opening[:3])))  # slower columns end early
     above = content[first - 1][1] if first else ""
     if separator != " " and is_headings(above, separator) and split(above, separator)[0].strip():
-        named = len(split(above.rstrip(FILLER.replace('"', "")), separator))
+        named = len(split(above.rstrip(EMPTY_CELLS), separator))
         width = max(width, named)  # a column of comments is mostly left off
     shape = _with_numeric(replace(shape, width=width), opening + sample, labels)
     if not shape.numeric:
@@ -234,9 +239,8 @@ def _first_row(content: Sequence[Line], shape: Shape) -> int:
             return False
         if not is_word(cells[0]) or re.search(r"\d\.\d", cells[0]):
             return True
-        neighbours = (
-            k for k in (place - 1, place + 1) if k >= 0
-        )  # a label repeats, and a header's key does not
+        # A label repeats, and a header's key does not.
+        neighbours = (k for k in (place - 1, place + 1) if k >= 0)
         return any(cells[:1] == cells_of(k)[:1] for k in neighbours)
 
     start = _under_headings(content, shape)

@@ -74,17 +74,15 @@ class Siblings:
 
     def words(self, name: str, pattern: str, sizes: tuple[int, ...], *, distinct: bool = False) -> list[str]:
         """The nearest list of one of `sizes`. Words that repeat under the name of labels are no names."""
-        if self._variables[name].dtype.kind == "U" or columns.time_unit(leaf(name), "") is not None:
+        if self._variables[name].dtype.kind == "U" or columns.is_time(leaf(name)):
             return []
         for other in self._near(name, pattern):
             words = self._variables[other]
             if words.dtype.kind != "U" or words.size not in sizes:
                 continue
-            if (
-                distinct
-                and is_labels(other)
-                and (len(set(words.flat)) < words.size or leaf(other).lower() == "label" and words.size == 1)
-            ):
+            repeated = len(set(words.flat)) < words.size
+            one_label = words.size == 1 and leaf(other).lower() == "label"
+            if distinct and is_labels(other) and (repeated or one_label):
                 continue
             self.used.add(other)
             return [str(word).strip(" \0") for word in words.flat]
@@ -137,11 +135,7 @@ class Siblings:
 
     def _clocks(self, name: str) -> list[str]:
         others = (other for other in self._members[parent(name)] if other != name)
-        return [
-            n
-            for n in others
-            if self._variables[n].dtype.kind != "U" and columns.time_unit(leaf(n), "") is not None
-        ]
+        return [n for n in others if self._variables[n].dtype.kind != "U" and columns.is_time(leaf(n))]
 
     def _near(self, name: str, pattern: str) -> list[str]:
         return [other for tier in self._tiers(name, pattern) for other in tier]

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from myocue.storage.errors import MyocueError
 from myocue.storage.importers.plain_rows import Rows
-from myocue.storage.importers.shape import COMMENT, FILLER, Line, Shape, split
+from myocue.storage.importers.shape import COMMENT, EMPTY_CELLS, Line, Shape, comment_text, split
 from myocue.storage.importers.text import is_number, is_word, number
 from myocue.storage.wording import listed
 
@@ -49,11 +49,9 @@ class Table:
 
     def key_of(self, text: str) -> str:
         """What a line starts with, by which a repeated header is known."""
-        return (
-            ""
-            if COMMENT.match(text)
-            else "".join(split(text.lstrip(FILLER.replace('"', "")), self.shape.separator)[:1]).strip()
-        )
+        if COMMENT.match(text):
+            return ""
+        return "".join(split(text.lstrip(EMPTY_CELLS), self.shape.separator)[:1]).strip()
 
     def add_plain(self, rows: Rows) -> None:
         self._numbers.frombytes(rows.numbers.data.cast("B"))
@@ -105,22 +103,15 @@ class Table:
         cells = [cell.strip() for cell in split(text, self.shape.separator)]
         numbers = sum(map(is_number, cells))
         in_words = "\ufffd" not in text and bool(_WORD.search(text))
-        if (
-            COMMENT.match(text)
-            or (in_words and not numbers)
-            or in_words
-            and numbers == 1
-            and _WORD.match(cells[0])
-            and self.shape.separator == " "
-        ):
+        lone_number = in_words and numbers == 1
+        sentence = lone_number and self.shape.separator == " " and _WORD.match(cells[0])
+        if COMMENT.match(text) or (in_words and not numbers) or sentence:
             self._messages.append((self.rows, line))
-        else:
-            if (
-                in_words and numbers == 1 and is_number(cells[0]) and self.shape.width > 2
-            ):  # a time and an event
-                self.comments.append((self.rows, " ".join(cells[1:]).strip()))
-            self._flaws.append(Flaw(self.rows, line, 0))
-            self._add([], [])
+            return
+        if lone_number and is_number(cells[0]) and self.shape.width > 2:  # a time and an event
+            self.comments.append((self.rows, " ".join(cells[1:]).strip()))
+        self._flaws.append(Flaw(self.rows, line, 0))
+        self._add([], [])
 
     def _add(self, values: list[float], cells: list[str]) -> None:
         self._numbers.extend(values)
@@ -142,14 +133,13 @@ class Table:
         if len(flaws) > max(_FEW_LINES, _FEW_SHARE * self.rows):
             raise MyocueError(
                 f"{self.path}, line {flaws[0].line[0]}: {self._fault(flaws[0].line[1])}. "
-                f"{len(flaws)} lines are "
-                "not like the other rows. Mend or delete them, or empty a cell to mark a lost sample."
+                f"{len(flaws)} lines are not like the other rows. "
+                "Mend or delete them, or empty a cell to mark a lost sample."
             )
         if flaws:
             notes.append(
                 f"{_lines([flaw.line[0] for flaw in flaws])} of {self.path.name} could not be read, "
-                "and count(s) "
-                f"as lost: {self._fault(flaws[0].line[1])}."
+                f"and count(s) as lost: {self._fault(flaws[0].line[1])}."
             )
         self.comments += [(row, text) for row, line in self._messages for text in _remarks(line[1])]
         self.comments = sorted(
@@ -195,7 +185,7 @@ class Table:
 def _remarks(text: str) -> list[str]:
     """LabChart starts each comment of a row with #* or, for one channel, with its number, as in #2."""
     parts = re.split(r"(?:^|\s)#(?:\*|\d+)\s", text) if re.match(r"#(\*|\d+)\s", text) else [text]
-    return [remark for part in parts if (remark := part.lstrip("#%/").strip(FILLER))]
+    return [remark for part in parts if (remark := comment_text(part))]
 
 
 def _lines(numbers: list[int]) -> str:

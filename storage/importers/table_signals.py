@@ -70,9 +70,7 @@ def fill(
 ) -> None:
     recording.signals = _signals(table, header, values)
     recording.marks += [Mark(text, 0.0, row=row) for row, text in table.comments]
-    first_texts = [
-        s.values[0] for s in recording.signals if not s.numeric and columns.time_unit(s.name, "") is not None
-    ]
+    first_texts = [s.values[0] for s in recording.signals if not s.numeric and columns.is_time(s.name)]
     recording.recorded = facts.stated_date(table.preamble) or facts.date_in(" ".join(first_texts))
     recording.side = facts.stated_side(table.preamble)
     for recognise in _RECOGNISERS:
@@ -95,9 +93,10 @@ def fill(
 def _signals(table: Table, header: Header, values: Sequence[NDArray[Any]]) -> list[Signal]:
     above = [text for place, text in enumerate(table.preamble) if place != header.place]
     own_rates = set(filter(None, header.rates))
-    rate = max(own_rates) if len(own_rates) == 1 else None if own_rates else facts.stated_rate(above)
-    if not (rate or own_rates):
-        rate = _rate_in_a_column(header.names, values)
+    if own_rates:
+        rate = max(own_rates) if len(own_rates) == 1 else None
+    else:
+        rate = facts.stated_rate(above) or _rate_in_a_column(header.names, values)
     unit = facts.stated_unit(above)
     lost = None
     if table.garbled:
@@ -143,7 +142,7 @@ def _rate_in_a_column(headings: Sequence[str], values: Sequence[NDArray[Any]]) -
 
 def _is_free(signal: Signal) -> bool:
     """Whether it may be a signal, and is not known to be time or labels."""
-    if signal.role or not signal.numeric or columns.time_unit(signal.name, signal.unit) is not None:
+    if signal.role or not signal.numeric or columns.is_time(signal.name, signal.unit):
         return False
     return columns.label_rank(signal.name) is None and columns.named_role(signal.name, signal.unit) != "skip"
 

@@ -140,6 +140,11 @@ def number(cell: str, decimal: str) -> float | None:
         return None
 
 
+def stated_number(text: str) -> float | None:
+    """A number in a header, where a comma can only mark decimals."""
+    return number(text.replace(",", "."), ".")
+
+
 def is_number(cell: str) -> bool:
     """Whether `cell` holds a number, with either decimal mark."""
     value = number(cell, ".")

@@ -8,19 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-SECONDS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "msec": 1e-3, "millis": 1e-3}
-SECONDS |= {"milliseconds": 1e-3, "us": 1e-6, "µs": 1e-6, "μs": 1e-6, "micros": 1e-6, "ns": 1e-9}
-SECONDS |= {
-    "secs": 1.0,
-    "msecs": 1e-3,
-    "sek": 1.0,
-    "millisec": 1e-3,
-    "usec": 1e-6,
-    "microsec": 1e-6,
-    "microseconds": 1e-6,
+SECONDS = {
+    **dict.fromkeys(("s", "sec", "secs", "sek", "seconds"), 1.0),
+    **dict.fromkeys(("ms", "msec", "msecs", "millis", "millisec", "milliseconds"), 1e-3),
+    **dict.fromkeys(("us", "µs", "μs", "usec", "micros", "microsec", "microseconds"), 1e-6),
+    **dict.fromkeys(("min", "minutes"), 60.0),
+    "ns": 1e-9,
 }
-SECONDS |= {"min": 60.0, "minutes": 60.0}
-
 MOST_LOST = 20  # gaps may make a signal this many times longer; beyond that, its parts are joined
 
 # Narrower than the factor of 1000 between units, so that at most one unit fits.
@@ -81,9 +75,8 @@ def timing(seconds: NDArray[np.float64]) -> Timing | None:
         return None
     rate = counts[unbroken].sum() / span
     ticks = np.flatnonzero(steps > 0) + 1
-    if (
-        1 < len(ticks) < len(steps) / 4 and unbroken.all()
-    ):  # a coarse clock, whose first and last ticks are partial
+    coarse = 1 < len(ticks) < len(steps) / 4 and unbroken.all()
+    if coarse:  # its first and last ticks are partial
         rate = (ticks[-1] - ticks[0]) / (seconds[ticks[-1]] - seconds[ticks[0]])
     rate = _rounded(rate, np.abs(steps - counts / rate)[unbroken].max() / span)
     places = np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)

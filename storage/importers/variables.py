@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from myocue.storage.errors import MyocueError
-from myocue.storage.importers import arrays, columns, delsys, facts, lengths
+from myocue.storage.importers import arrays, columns, facts, lengths
 from myocue.storage.importers.arrays import Order
 from myocue.storage.importers.questions import Question
-from myocue.storage.importers.rates import follow_clock
+from myocue.storage.importers.rates import follow_clock, share_rates
 from myocue.storage.importers.recording import Options, Recording, Signal, check_columns
 from myocue.storage.importers.siblings import NAMES, UNITS, Siblings, Variables, is_labels, leaf, parent
 
@@ -139,7 +139,7 @@ def _signals(
         if _OF_POSITIONS.search(parent(name)):
             signal.role = "skip"
         signals.append(signal)
-    if width > 1 and pages == 1 and columns.time_unit(leaf(name), "") is None:
+    if width > 1 and pages == 1 and not columns.is_time(leaf(name)):
         clock = siblings.times(name)
         if clock:
             siblings.used.add(clock)
@@ -156,13 +156,13 @@ def _follow_times(
 ) -> None:
     """Each column has its own times, which end where its padding begins."""
     for signal, own in zip(signals, times.T, strict=True):
-        count = delsys.timed_length(own)
+        count = lengths.timed_length(own)
         if count < 2:
             continue
         signal.values = signal.values[:count]
         if not signal.rate_hz:
             follow_clock(recording, [Signal(name, own[:count])], [signal], options.rate_hz)
-    delsys.share_rates([signal for signal in signals if signal.rate_hz])
+    share_rates([signal for signal in signals if signal.rate_hz])
 
 
 def _name_vectors(signals: list[Signal]) -> None:

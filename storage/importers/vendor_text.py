@@ -9,7 +9,7 @@ from myocue.storage.importers.keyed_lines import keyed_rows
 from myocue.storage.importers.recording import Mark, Recording
 from myocue.storage.importers.shape import FILLER, split
 from myocue.storage.importers.table import Table
-from myocue.storage.importers.text import is_number, number
+from myocue.storage.importers.text import is_number, number, stated_number
 from myocue.storage.importers.timing import counter_places
 from myocue.storage.importers.trials import label_text
 
@@ -85,7 +85,7 @@ def recognise_vicon(recording: Recording, table: Table, header: Header) -> None:
         return
     lines = [text.strip(FILLER) for text in table.preamble[: header.place]]
     for place, line in enumerate(lines):
-        rate = number(line.replace(",", "."), ".")
+        rate = stated_number(line)
         if rate and rate > 0 and (header.place - place <= 2 or lines[place - 1] in _VICON_BLOCKS):
             recording.format = "Vicon Nexus text"
             recording.part = lines[place - 1][: columns.LONGEST_NAME] if place else ""
@@ -103,7 +103,7 @@ def _vicon_events(lines: Sequence[str], recording: Recording, separator: str) ->
     if "Events" not in lines[:-1] or not frames.numeric:
         return []
     start = lines.index("Events") + 1
-    frame_rate = number(lines[start].replace(",", "."), ".")
+    frame_rate = stated_number(lines[start])
     if not frame_rate:
         return []
     first_s = (float(frames.values[0]) - 1) / frame_rate
@@ -111,7 +111,7 @@ def _vicon_events(lines: Sequence[str], recording: Recording, separator: str) ->
     for cells in (split(line, separator) for line in lines[start + 2 :]):
         place = next((k for k in range(2, len(cells)) if is_number(cells[k])), None)
         if place is not None:
-            time_s = number(cells[place].replace(",", "."), ".") or 0.0
+            time_s = stated_number(cells[place]) or 0.0
             marks.append(Mark(" ".join(cells[place - 2 : place]).strip(), time_s - first_s))
     return marks
 
@@ -161,7 +161,7 @@ def recognise_qualisys(recording: Recording, table: Table, header: Header) -> No
     for cells in (split(text, table.shape.separator) for text in table.preamble):
         if cells[0] == "EVENT" and len(cells) > 3 and is_number(cells[3]):
             clocks = (s.values[0] for s in recording.signals if s.numeric and s.name.lower() == "time")
-            time_s = (number(cells[3].replace(",", "."), ".") or 0) - next(clocks, 0)
+            time_s = (stated_number(cells[3]) or 0) - next(clocks, 0)
             recording.marks.append(Mark(cells[1], float(time_s)))
 
 

@@ -13,7 +13,7 @@ from typing import Any
 from myocue.storage.errors import MyocueError
 from myocue.storage.importers import delimited
 from myocue.storage.importers.archives import check_description, check_zip
-from myocue.storage.importers.columns import time_unit
+from myocue.storage.importers.columns import is_time
 from myocue.storage.importers.facts import stated_rate
 from myocue.storage.importers.libraries import library_reading
 from myocue.storage.importers.recording import (
@@ -65,7 +65,7 @@ def read(path: Path, options: Options) -> list[Recording]:
 
 def _give_rate(part: Recording, rate_hz: float) -> None:
     """A sheet's own rate or times come first."""
-    if any(s.rate_hz or time_unit(s.name, s.unit) is not None for s in part.signals):
+    if any(s.rate_hz or is_time(s.name, s.unit) for s in part.signals):
         return
     for signal in part.signals:
         signal.rate_hz = rate_hz / signal.every

@@ -3,8 +3,9 @@ from importlib.resources import files
 
 import pytest
 
-from myocue.protocols.poses import grip_joints, pose_joints, poses
+from myocue.protocols.poses import grip_joints, pose_joints
 from myocue.storage.errors import MyocueError
+from myocue.storage.keyframes import poses
 from myocue.storage.movement import JOINTS
 
 

@@ -11,8 +11,9 @@ from myocue.app.gui.widgets import theme
 from myocue.app.live.tasks.base import Scene
 from myocue.app.live.tasks.movers import FIELD, limit_of
 from myocue.app.live.tasks.table import JOINT_WAYS
-from myocue.protocols.poses import look_of, poses
+from myocue.protocols.poses import look_of
 from myocue.protocols.words import Words
+from myocue.storage.keyframes import poses
 
 # Each stage's words, and the name in the theme of its colour
 _STAGES = {

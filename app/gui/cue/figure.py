@@ -11,8 +11,8 @@ from myocue.app.gui.cue.drawing.hand_scene import HandScene
 from myocue.app.gui.cue.drawing.notes import draw_text
 from myocue.app.gui.cue.drawing.scene import Scene
 from myocue.app.gui.widgets import theme
-from myocue.protocols.poses import keyframes
 from myocue.protocols.words import Words
+from myocue.storage.keyframes import keyframes
 from myocue.storage.movement import Movement
 
 _CAPTION = 0.08  # of the height

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from myocue.analysis.models.registry import find_model
 from myocue.app.live.model_run import trained_protocol
-from myocue.protocols.poses import poses
+from myocue.storage.keyframes import poses
 from myocue.storage.movement import JOINTS, Movement, Pose
 
 if TYPE_CHECKING:

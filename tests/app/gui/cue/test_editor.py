@@ -9,9 +9,9 @@ from myocue.app.gui.cue.pose_picker import PosePicker
 from myocue.app.gui.cue.view import CueView
 from myocue.protocols.files import builtin_names, load_protocol
 from myocue.protocols.languages import words_for
-from myocue.protocols.poses import poses
 from myocue.protocols.step import Cue
 from myocue.protocols.timeline import build_timeline
+from myocue.storage.keyframes import poses
 from myocue.storage.movement import Montage
 
 
