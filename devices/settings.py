@@ -7,6 +7,7 @@ from typing import Any
 
 from myocue.devices.base import Setting
 from myocue.storage.errors import MyocueError
+from myocue.storage.lists import numbers_in
 
 
 def checked_settings(owner: str, settings: Iterable[Setting], options: Mapping[str, str]) -> dict[str, Any]:
@@ -42,13 +43,12 @@ def listed_numbers(settings: Mapping[str, Any], key: str, things: str, low: int,
     """The numbers of a setting such as `1-4;7`, each once; none if it is not set."""
     numbers: list[int] = []
     for word in re.findall(r"[^;,+\s]+", settings[key] or ""):
-        match = re.fullmatch(r"([0-9]{1,4})(?:-([0-9]{1,4}))?", word)
-        if not match or not low <= int(match[1]) <= int(match[2] or match[1]) <= high:
+        if not (found := numbers_in(word, low, high)):
             raise MyocueError(
                 f"Setting {key} must list {things} from {low} to {high}, such as 1-4;7, "
                 f"not {settings[key]!r}."
             )
-        numbers += range(int(match[1]), int(match[2] or match[1]) + 1)
+        numbers += found
     return list(dict.fromkeys(numbers))
 
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from myocue.storage.errors import MyocueError
 from myocue.storage.importers.text import decimal_mark, is_number, number, read_lines
 from myocue.storage.session import Trial
+from myocue.storage.wording import counted
 
 UNITS = ("s", "ms", "samples")
 _LARGEST_BYTES = 1 << 24
@@ -102,7 +103,7 @@ def read_trials(path: Path, rate_hz: float, options: TableOptions, notes: list[s
     if not trials:
         raise MyocueError(f"{path} lists only rest. Give a table with one row a trial.")
     if rests := len(rows) - len(trials):
-        notes.append(f"{rests} row(s) labelled rest or 0 were left out.")
+        notes.append(f"Left out {counted(rests, 'row')} labelled rest or 0.")
     return trials
 
 

@@ -8,6 +8,7 @@ from myocue.storage.session import Metadata, StreamInfo
 MAX_CHANNELS = 4096  # in one stream
 MAX_RATE_HZ = 1_000_000.0
 MAX_STREAMS = 255
+MAX_SAMPLE = 1e12  # a value beyond it is no measurement, and its powers would overflow
 MAX_ROWS = 1_000_000  # trials, events, edits, gaps or clock readings, each
 MAX_OBJECTS = 10_000  # groups and datasets in one HDF5 file
 MAX_LABEL_LENGTH = 200  # characters, of a label given in an edit

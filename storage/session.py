@@ -80,6 +80,13 @@ class Stream:
     def lost_samples(self) -> int:
         return sum(gap.samples for gap in self.gaps)
 
+    def lost_in(self, first: int, last: int) -> NDArray[np.bool_]:
+        """Whether each sample from `first` up to `last` only stands in for a lost one."""
+        lost = np.zeros(max(0, last - first), bool)
+        for gap in self.gaps:
+            lost[max(0, gap.start - first) : max(0, gap.start + gap.samples - first)] = True
+        return lost
+
     def read(self, start_s: float = 0.0, stop_s: float | None = None) -> NDArray[np.float64]:
         """The samples between two times, in the stream's unit."""
         rate = self.info.rate_hz

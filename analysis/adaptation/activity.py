@@ -10,6 +10,7 @@ from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
 
 from myocue.analysis.signal.band import Band
 from myocue.analysis.signal.features import Floats
+from myocue.analysis.signal.framing import FrameCutter
 from myocue.analysis.signal.reading import signal_filter
 from myocue.analysis.signal.source import Source
 from myocue.storage.runs import runs
@@ -93,36 +94,32 @@ class Framer:
     def __init__(self, info: StreamInfo, band: Band, used: Sequence[int] = ()) -> None:
         """`used` are the channels that it will be given, if not all."""
         channels = len(used) or len(info.channels)
-        self._length = max(1, round(FRAME_S * info.rate_hz))
-        self._step_s = self._length / info.rate_hz
+        self._cut = FrameCutter(FRAME_S, info.rate_hz)
+        self._step_s = self._cut.length / info.rate_hz
         self._filter = signal_filter(info, band)
         self._paired = channels if self._filter and len(info.channels) <= MOST_PAIRED else 0
-        self._spare = np.empty((0, channels))
         self._before = np.zeros((1, self._paired))
 
     def __call__(self, block: Floats) -> Frames:
         """The frames that `block` completes."""
-        block = np.vstack([self._spare, block])
-        count = len(block) // self._length
-        block, self._spare = np.split(block, [count * self._length])
-        shape = count, self._length, block.shape[1]
-        flat = np.ptp(block.reshape(shape), axis=1) == 0
+        cut = self._cut(block)
+        count, length, channels = cut.shape
+        flat = np.ptp(cut, axis=1) == 0
         if self._filter is None:
-            level = np.maximum(block.reshape(shape).mean(axis=1), 0)
-            return Frames(self._step_s, level, flat, np.empty((count, 0, 0)))
-        block = self._filter(block)
-        level = np.sqrt((block.reshape(shape) ** 2).mean(axis=1))
+            return Frames(self._step_s, np.maximum(cut.mean(axis=1), 0), flat, np.empty((count, 0, 0)))
+        block = self._filter(cut.reshape(-1, channels))
+        level = np.sqrt((block.reshape(cut.shape) ** 2).mean(axis=1))
         paired = np.vstack([self._before, block[:, : self._paired]])
         self._before = paired[-1:]
-        both = np.hstack([paired[1:], paired[:-1]]).reshape(count, self._length, 2 * self._paired)
-        products = both[..., : self._paired].swapaxes(1, 2) @ both / self._length
+        both = np.hstack([paired[1:], paired[:-1]]).reshape(count, length, 2 * self._paired)
+        products = both[..., : self._paired].swapaxes(1, 2) @ both / length
         return Frames(self._step_s, level, flat, products)
 
     def read(self, source: Source, start_s: float, stop_s: float) -> Frames:
         """The frames between two times, read in parts so that memory does not grow with the samples."""
         if self._filter:
             self._filter.reset()
-        self._spare = self._spare[:0]
+        self._cut.reset()
         rate_hz = source.stream.info.rate_hz
         size = _VALUES_A_READ // len(source.channels)
         first, last = round(start_s * rate_hz), round(stop_s * rate_hz)

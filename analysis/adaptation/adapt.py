@@ -9,21 +9,21 @@ import numpy as np
 
 from myocue.analysis.adaptation import seen
 from myocue.analysis.adaptation.drift import LEAST_BURSTS, differs, too_few
-from myocue.analysis.adaptation.kinds import adapter_for, span_of
+from myocue.analysis.adaptation.kinds import adapter_for
 from myocue.analysis.adaptation.placement import Placement, in_words, noun
 from myocue.analysis.adaptation.reference import Reference
 from myocue.analysis.adaptation.signatures import Indices, Signatures
 from myocue.analysis.adaptation.survey import Survey
 from myocue.analysis.adaptation.today import Today, from_recordings, from_trials, reference_of
-from myocue.analysis.findings.prose import counted
 from myocue.analysis.models.base import Training
-from myocue.analysis.models.dataset import Example, session_name
+from myocue.analysis.models.dataset import Example, session_name, sessions_of, span_of
 from myocue.analysis.models.history import Adaptation
 from myocue.analysis.models.pipeline import Pipeline
 from myocue.analysis.signal.source import Span
 from myocue.storage.errors import MyocueError
+from myocue.storage.lists import places_in
 from myocue.storage.session import Session
-from myocue.storage.wording import listed
+from myocue.storage.wording import counted, listed
 
 LEAST_CHANCE = 0.55  # of the median burst's movement, below which nothing is matched
 MOST_TRIALS = 12  # of a movement that were found without labels; the latest are taken
@@ -57,7 +57,7 @@ def to_trials(pipeline: Pipeline, examples: Sequence[Example], notes: Sequence[s
             f"Left out {listed(unknown)}, which the model does not know. Train anew to add movements."
         )
     fingerprints = list(dict.fromkeys([*pipeline.trained_on, *(e.fingerprint for e in examples)]))
-    sessions = list({id(example.session): example.session for example in examples}.values())
+    sessions = sessions_of(examples)
     entry = _entry(pipeline, found, spans) | {"kind": "labelled", "findings": findings}
     return _recorded(replace(learnt, trained_on=fingerprints), sessions, **entry)
 
@@ -97,13 +97,17 @@ def to_recordings(pipeline: Pipeline, sessions: Sequence[Session]) -> Pipeline:
 
 
 def electrodes_named(pipeline: Pipeline, given: Sequence[int | str]) -> list[int]:
-    """From names, or indices from 0."""
+    """From indices, which count from 0, and from text: names, or ranges that count from 1."""
     names, found = pipeline.info.channels, []
     for one in [given] if isinstance(given, str) else given:
-        if one not in names and one not in range(len(names)):
+        if isinstance(one, str):
+            places = [names.index(one)] if one in names else places_in(one, len(names))
+        else:
+            places = [int(one)] if one in range(len(names)) else []
+        if not places:
             what = repr(one) if isinstance(one, str) else f"number {one + 1} (counted from 1)"
             raise MyocueError(f"There is no channel {what}. The model has {len(names)}: {listed(names)}.")
-        found.append(names.index(one) if isinstance(one, str) else int(one))
+        found += places
     return found
 
 

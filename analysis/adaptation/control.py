@@ -6,7 +6,7 @@ from scipy.optimize import nnls
 from myocue.analysis.adaptation.adapter import Adapter
 from myocue.analysis.adaptation.signatures import Indices
 from myocue.analysis.models.base import Training
-from myocue.analysis.models.control.levels import read_levels, smoothed
+from myocue.analysis.models.control.levels import envelope_offset, read_levels
 from myocue.analysis.models.control.limits import fit_limits
 from myocue.analysis.models.control.model import Control
 from myocue.analysis.models.control.takes import BEFORE, Take
@@ -67,8 +67,7 @@ class ControlAdapter(Adapter[Control]):
         parts = [read_levels(s.source, self.settings.band, *s.owned())[0] for s in today.spans]
         frames = np.concatenate(parts)
         if self.arrays["offset"].any():
-            low, high = np.quantile(smoothed(frames, 8), [0.02, 0.95], axis=0)
-            self.arrays["offset"] = low - np.clip(low, 0, 0.1 * (high - low))
+            self.arrays["offset"] = envelope_offset(frames)
         self._widen(fit_limits(frames - self.arrays["offset"], self.info.kind == "raw"))
 
     def _widen(self, limits: dict[str, Floats]) -> None:

@@ -6,7 +6,7 @@ from myocue.analysis.adaptation.adapter import GaussianAdapter, observe
 from myocue.analysis.adaptation.blending import MOST_FEATURES, Observed
 from myocue.analysis.adaptation.signatures import Indices
 from myocue.analysis.models.base import Training
-from myocue.analysis.models.ets import FLOOR, JITTER_S, SHRINKAGE, Ets
+from myocue.analysis.models.ets import FLOOR, SHRINKAGE, Ets, jittered
 from myocue.analysis.signal.features import Floats
 from myocue.analysis.signal.onsets import emg_onset
 
@@ -70,8 +70,7 @@ class EtsAdapter(GaussianAdapter[Ets]):
                 model.envelope, self.arrays["low"], s.source, s.start_s, s.stop_s, s.free_from_s
             )
             if onset and s.target in known:
-                latest_s = max(0.0, s.stop_s - onset.time_s - self.settings.window_ms / 1000)
-                times = [max(0.0, onset.time_s + shift_s) for shift_s in JITTER_S if shift_s <= latest_s]
+                times = jittered(s, onset.time_s, self.settings)
                 rows = np.vstack([model.describe(s.source, time_s, s.stop_s)[0] for time_s in times])
                 targets.append(known.index(s.target))
                 tables.append((rows, np.full(len(rows), 1 / len(rows)), np.zeros(len(rows), int)))

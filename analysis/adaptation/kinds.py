@@ -9,9 +9,8 @@ from myocue.analysis.adaptation.activity import Framer
 from myocue.analysis.adaptation.adapter import Adapter
 from myocue.analysis.adaptation.reference import make_reference, stored_reference
 from myocue.analysis.models.base import Training
-from myocue.analysis.models.dataset import Example
+from myocue.analysis.models.dataset import Example, span_of
 from myocue.analysis.models.pipeline import Pipeline
-from myocue.analysis.signal.source import Source, Span
 from myocue.storage.errors import MyocueError
 
 ADAPTERS = {
@@ -35,12 +34,6 @@ def summarised(pipeline: Pipeline, examples: Sequence[Example]) -> Pipeline:
         adapter.summarise(Training(pipeline.info, spans, len(pipeline.labels), []))
         summary |= adapter.summary
     return replace(pipeline, summary=summary)
-
-
-def span_of(example: Example, source: Source, labels: Sequence[str]) -> Span:
-    trial = example.trial
-    free = example.free_from_s, example.free_until_s
-    return Span(source, labels.index(trial.label), trial.start_s, trial.stop_s, *free)
 
 
 def check_kind(model: str) -> None:

@@ -6,7 +6,7 @@ from myocue.analysis.adaptation.adapter import GaussianAdapter, observe
 from myocue.analysis.adaptation.blending import MOST_FEATURES, Observed
 from myocue.analysis.adaptation.signatures import Indices
 from myocue.analysis.models.base import Training
-from myocue.analysis.models.lda import Lda, Windows
+from myocue.analysis.models.lda import Lda, Windows, rest_levels
 from myocue.analysis.signal.features import Floats, log_covariance
 from myocue.analysis.signal.reading import SpanReader
 
@@ -40,8 +40,7 @@ class LdaAdapter(GaussianAdapter[Lda]):
         observed, _, levels = self._observe(today)
         self.blend(observed)
         reader = SpanReader(self.info, self.settings.band)
-        rests = [reader.read(s.source, *rest) for s in today.spans if (rest := s.rest())]
-        if quiet := [np.abs(data / self.arrays["scale"]).mean() for data in rests if len(data)]:
+        if quiet := rest_levels(reader, today.spans, self.arrays["scale"]):
             weakest = _weakest(observed, levels)
             if len(set(observed.targets)) < today.classes:
                 weakest = min(weakest, float(self.summary["weakest"]))

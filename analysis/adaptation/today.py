@@ -14,12 +14,12 @@ from myocue.analysis.adaptation.activity import (
     joined,
     split_long,
 )
-from myocue.analysis.adaptation.kinds import TOO_OLD, span_of
+from myocue.analysis.adaptation.kinds import TOO_OLD
 from myocue.analysis.adaptation.placement import round_layout
 from myocue.analysis.adaptation.reference import Reference, stored_reference, trial_frames
 from myocue.analysis.adaptation.signatures import Indices, describe
 from myocue.analysis.adaptation.survey import Survey, Wearing, survey
-from myocue.analysis.models.dataset import Example, source_of
+from myocue.analysis.models.dataset import Example, source_of, span_of
 from myocue.analysis.models.pipeline import Pipeline
 from myocue.analysis.signal.source import Source
 from myocue.storage.errors import MyocueError

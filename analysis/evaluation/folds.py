@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from myocue.analysis.models.dataset import Example, label_counts, session_name
+from myocue.analysis.models.dataset import Example, label_counts, session_name, sessions_of
 from myocue.storage.errors import MyocueError
 from myocue.storage.wording import listed
 
@@ -37,13 +37,29 @@ def trial_folds(examples: Sequence[Example], folds: int, seed: int, notes: list[
     if folds > len(examples):
         folds = len(examples)
         notes.append(f"With {folds} trials there can be only {folds} folds.")
-    pairs = list(zip(examples, assign_folds([e.trial.label for e in examples], folds, seed), strict=True))
-    return [([e for e, f in pairs if f != fold], [e for e, f in pairs if f == fold]) for fold in range(folds)]
+    return dealt_folds(examples, assign_folds([example.trial.label for example in examples], folds, seed))
+
+
+def dealt_folds(examples: Sequence[Example], dealt: Sequence[int]) -> list[Fold]:
+    """From each example's fold."""
+    pairs = list(zip(examples, dealt, strict=True))
+    return [
+        ([e for e, own in pairs if own != fold], [e for e, own in pairs if own == fold])
+        for fold in sorted(set(dealt))
+    ]
+
+
+def whole_folds(examples: Sequence[Example], by: str, notes: list[str]) -> tuple[list[Fold], str]:
+    """The folds that each hold out one session or one subject, and that method in words."""
+    if by not in ("session", "subject"):
+        raise MyocueError(f"Cannot evaluate by {by!r}. Choose trial, session or subject.")
+    folds = (session_folds if by == "session" else subject_folds)(examples, notes)
+    return folds, f"each of {len(folds)} {by}s held out in turn"
 
 
 def session_folds(examples: Sequence[Example], notes: list[str]) -> list[Fold]:
     """Each session against its subject's other sessions, or against all the others if there are none."""
-    sessions = list({id(example.session): example.session for example in examples}.values())
+    sessions = sessions_of(examples)
     if len(sessions) < 2:
         raise MyocueError("Evaluating by session needs two or more sessions. Add one, or evaluate by trial.")
     folds = []

@@ -5,7 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from myocue.analysis.evaluation.folds import Fold, assign_folds, session_folds, subject_folds
+from myocue.analysis.evaluation.folds import (
+    Fold,
+    assign_folds,
+    dealt_folds,
+    whole_folds,
+)
 from myocue.analysis.evaluation.following_result import FollowingResult, TargetScore, Trace
 from myocue.analysis.models.dataset import Example, session_name
 from myocue.analysis.models.following import (
@@ -65,9 +70,7 @@ def score_following(
             "The model was trained on this signal, so this R² is too high. "
             "Test another session, or cross-validate (myocue evaluate)."
         )
-    usable = np.any([stretch.varies for stretch in stretches], axis=0)
-    usable[[k for session in sessions for k in session.emg.bad_channels]] = False
-    if flat := [pipeline.info.channels[k] for k in pipeline.channels if not usable[k]]:
+    if flat := pipeline.failing_in(stretches):
         notes.append(f"The model relies on channels that are flat or bad here: {listed(flat)}.")
     result = _result(list(_scored(pipeline, stretches)), targets_of(pipeline), notes)
     simulated = result.simulated or pipeline.simulated
@@ -93,11 +96,8 @@ def cross_validate_following(
             f"by trial, seed {seed}" if any(session.trials for session in sessions) else "by stretch of time"
         )
         method = f"{len(splits)}-fold cross-validation {held}"
-    elif by in ("session", "subject"):
-        splits = (session_folds if by == "session" else subject_folds)(stretches, notes)
-        method = f"each of {len(splits)} {by}s held out in turn"
     else:
-        raise MyocueError(f"Cannot evaluate by {by!r}. Choose trial, session or subject.")
+        splits, method = whole_folds(stretches, by, notes)
     scored: list[_Scored] = []
     for number, (training, held_out) in enumerate(splits):
         progress(number / len(splits), f"Fold {number + 1} of {len(splits)}")
@@ -115,11 +115,7 @@ def _stretch_folds(stretches: Sequence[Example], folds: int, seed: int) -> list[
             dealt[k] = stretch.session.trials.index(stretch.trial) * min(folds, PIECES) // PIECES
     if len(set(dealt)) < 2:
         raise MyocueError("One trial is too few to cross-validate. Record more, or add a session.")
-    pairs = list(zip(stretches, dealt, strict=True))
-    return [
-        ([s for s, f in pairs if f != fold], [s for s, f in pairs if f == fold])
-        for fold in sorted(set(dealt))
-    ]
+    return dealt_folds(stretches, dealt)
 
 
 def _scored(pipeline: Pipeline, stretches: Sequence[Example]) -> Iterator[_Scored]:

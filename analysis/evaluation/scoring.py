@@ -9,7 +9,7 @@ import numpy as np
 
 from myocue.analysis.adaptation.testing import prepared
 from myocue.analysis.evaluation.events import match_events
-from myocue.analysis.evaluation.folds import Fold, session_folds, subject_folds, trial_folds
+from myocue.analysis.evaluation.folds import Fold, trial_folds, whole_folds
 from myocue.analysis.evaluation.results import Decision, Result
 from myocue.analysis.evaluation.streaming import LiveTally, everyday_fold
 from myocue.analysis.evaluation.units import over_whole_sessions, pooled_note
@@ -22,6 +22,7 @@ from myocue.analysis.models.dataset import (
     label_counts,
     ordered,
     session_name,
+    sessions_of,
     source_of,
 )
 from myocue.analysis.models.declaration import PlainSettings
@@ -29,12 +30,9 @@ from myocue.analysis.models.live import decide
 from myocue.analysis.models.pipeline import Pipeline, fit
 from myocue.analysis.models.registry import find_model, resolve_settings
 from myocue.analysis.signal.sharing import sharing
-from myocue.storage.errors import MyocueError
 from myocue.storage.progress import Progress, part_of, quiet
 from myocue.storage.session import Session
 from myocue.storage.wording import listed
-
-__all__ = ["Decision", "Result", "cross_validate", "score"]
 
 
 class Streaming(NamedTuple):
@@ -64,9 +62,7 @@ def score(
     if unknown := ordered({example.trial.label for example in examples} - set(pipeline.labels)):
         notes.append(f"The model was not trained on {listed(unknown)}; those trials count as wrong.")
     pipeline = prepared(pipeline, examples, notes)
-    usable = np.any([example.varies for example in examples], axis=0)
-    usable[[k for session in sessions for k in session.emg.bad_channels]] = False
-    if flat := [pipeline.info.channels[k] for k in pipeline.channels if not usable[k]]:
+    if flat := pipeline.failing_in(examples):
         notes.append(
             f"The model relies on channels that are flat or bad here: {listed(flat)}. Expect more errors."
         )
@@ -101,11 +97,8 @@ def cross_validate(
         splits = trial_folds(examples, folds, seed, notes)
         notes += pooled_note(examples)
         method = f"{len(splits)}-fold cross-validation by trial, seed {seed}"
-    elif by in ("session", "subject"):
-        splits = (session_folds if by == "session" else subject_folds)(examples, notes)
-        method = f"each of {len(splits)} {by}s held out in turn"
     else:
-        raise MyocueError(f"Cannot evaluate by {by!r}. Choose trial, session or subject.")
+        splits, method = whole_folds(examples, by, notes)
     tally, everyday = _Tally(streaming), gather_everyday(streaming.ignore, sessions)
     fitted = _fitted(splits, model, settings, notes, progress, everyday)
     for number, (pipeline, held_out) in enumerate(fitted, 1):
@@ -190,7 +183,7 @@ class _Tally:
     def add(self, pipeline: Pipeline, examples: Sequence[Example], fold: int | None) -> None:
         for name, values in learnt_numbers(pipeline).items():
             self._learnt.setdefault(name, []).extend(values)
-        for session in {id(example.session): example.session for example in examples}.values():
+        for session in sessions_of(examples):
             own = [example for example in examples if example.session is session]
             for example, verdict in zip(own, self._verdicts(pipeline, session, own), strict=True):
                 trial = example.trial
@@ -221,11 +214,7 @@ class _Tally:
             )
         result.learnt = self._learnt
         result.simulated = any(example.session.meta.simulated for example in examples)
-        cued = [
-            t
-            for session in {id(e.session): e.session for e in examples}.values()
-            for t in session.kept_trials
-        ]
+        cued = [trial for session in sessions_of(examples) for trial in session.kept_trials]
         result.groups = {trial.label: trial.group for trial in cued if trial.group}
         result.timings = {trial.label: trial.timing for trial in cued if trial.timing}
         if self._seconds:
@@ -251,12 +240,12 @@ class _Tally:
 
 
 def _filled(decision: Decision, verdict: Verdict, labels: list[str]) -> Decision:
-    timed = verdict.onset_s is not None and verdict.decided_s is not None
+    onset_s, decided_s = verdict.onset_s, verdict.decided_s
     return replace(
         decision,
         predicted=labels[verdict.target],
         confidence=verdict.confidence,
-        delay_s=round((verdict.decided_s or 0) - (verdict.onset_s or 0), 6) if timed else None,
+        delay_s=None if onset_s is None or decided_s is None else round(decided_s - onset_s, 6),
         windows=len(verdict.votes),
         windows_right=sum(labels[vote] == decision.label for vote in verdict.votes),
     )

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from myocue.analysis.evaluation.results import Result
-from myocue.analysis.models.dataset import Example, session_name
+from myocue.analysis.models.dataset import Example, session_name, sessions_of
 
 
 def over_whole_sessions(result: Result, examples: Sequence[Example]) -> Result:
@@ -12,7 +12,7 @@ def over_whole_sessions(result: Result, examples: Sequence[Example]) -> Result:
 
     One subject's sessions are one unit. Only where there is no second subject are sessions the units.
     """
-    sessions = {id(example.session): example.session for example in examples}
+    sessions = {id(session): session for session in sessions_of(examples)}
     if len(sessions) < 2:
         return result
     names = {key: session_name(session) for key, session in sessions.items()}

@@ -54,10 +54,6 @@ def merged(paragraphs: Sequence[tuple[str, Sequence[Sentence]]]) -> list[Sentenc
     return [_joined(sayers[key], len(paragraphs)) for key in order]
 
 
-def counted(number: int, noun: str) -> str:
-    return written([say(f"{{number:#{noun}}}", number=number)])
-
-
 def series(items: Iterable[object], last: str = "and") -> str:
     """As in "a, b and c"."""
     *others, final = [str(item) for item in items] or [""]

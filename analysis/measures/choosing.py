@@ -4,10 +4,9 @@ import re
 from collections.abc import Sequence
 
 from myocue.storage.errors import MyocueError
+from myocue.storage.lists import is_range, list_parts, places_in
 from myocue.storage.session import Trial
 from myocue.storage.wording import listed
-
-_RANGE = re.compile(r"(\d{1,9})(?:\s*-\s*(\d{1,9}))?")
 
 
 def channels_named(text: str, names: Sequence[str]) -> list[int]:
@@ -17,7 +16,7 @@ def channels_named(text: str, names: Sequence[str]) -> list[int]:
     if text.strip().lower() == "all":
         return list(range(len(names)))
     found: set[int] = set()
-    for part in _parts(text, names):
+    for part in list_parts(text, names):
         if not (channels := _channels(part, names)):
             raise _no_channel(part, names)
         found.update(channels)
@@ -45,9 +44,9 @@ def trials_named(text: str, trials: Sequence[Trial], owner: str) -> list[int]:
     """From 0, for a list of labels, numbers from 1 and ranges. A label wins over a number; #3 is trial 3."""
     labels = [trial.label for trial in trials]
     found: set[int] = set()
-    for part in _parts(text, labels):
+    for part in list_parts(text, labels):
         chosen = [k for k, label in enumerate(labels) if label.casefold() == part.casefold()]
-        if not (chosen := chosen or _numbers(part.removeprefix("#"), len(trials))):
+        if not (chosen := chosen or places_in(part.removeprefix("#"), len(trials))):
             choices = f"the labels {listed(list(dict.fromkeys(labels)))}, or numbers from 1 to {len(trials)}"
             mend = f"Choose from {choices}." if trials else "Add its trials in Browse, or with myocue edit."
             raise MyocueError(f"{owner} has no trial {part!r}. {mend}")
@@ -55,30 +54,15 @@ def trials_named(text: str, trials: Sequence[Trial], owner: str) -> list[int]:
     return sorted(found)
 
 
-def _parts(text: str, names: Sequence[str]) -> list[str]:
-    """Split at semicolons, and at commas too unless they belong to a name."""
-    parts = []
-    for piece in map(str.strip, text.split(";")):
-        parts += [piece] if piece in names else [part.strip() for part in piece.split(",")]
-    return [part for part in parts if part]
-
-
 def _channels(text: str, names: Sequence[str]) -> list[int]:
     """A whole name, else numbers, else a piece of one name alone: "biceps" finds "RT BICEPS BR."."""
     wanted = text.strip().casefold()
     if whole := [k for k, name in enumerate(names) if name.casefold() == wanted]:
         return whole
-    if _RANGE.fullmatch(wanted):
-        return _numbers(wanted, len(names))
+    if is_range(wanted):
+        return places_in(wanted, len(names))
     partly = [k for k, name in enumerate(names) if wanted and wanted in name.casefold()]
     return partly if len(partly) == 1 else []
-
-
-def _numbers(text: str, count: int) -> list[int]:
-    span = _RANGE.fullmatch(text)
-    if span and 1 <= int(span[1]) <= int(span[2] or span[1]) <= count:
-        return list(range(int(span[1]) - 1, int(span[2] or span[1])))
-    return []
 
 
 def _no_channel(text: str, names: Sequence[str]) -> MyocueError:

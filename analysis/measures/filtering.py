@@ -14,13 +14,13 @@ from myocue.analysis.measures.hum import hum_lines
 from myocue.analysis.measures.recipe import Recipe
 from myocue.analysis.signal.band import highest_edge_hz, lower_edge_hz
 from myocue.analysis.signal.missing import fill_missing
+from myocue.storage.limits import MAX_SAMPLE
 from myocue.storage.session import Stream
 
 Values = NDArray[np.float32]
 NOTCH_HZ = 2.0  # the width of each notch
 _SETTLING_CYCLES = 5.0  # of the band's lower edge
 _NOTCH_SETTLING_S = 1.0
-_LARGEST = 1e12  # a sample beyond it is no measurement, and its powers would overflow
 
 
 @dataclass(frozen=True)
@@ -93,13 +93,11 @@ class Filters:
         info = self.stream.info
         stored = self.stream.data[start:stop].T[list(channels)]
         missing = None
-        if stored.dtype.kind == "f" and not np.abs(stored).max(initial=0) < np.float64(_LARGEST):
-            missing = ~(np.abs(stored) < np.float64(_LARGEST))
+        if stored.dtype.kind == "f" and not np.abs(stored).max(initial=0) < np.float64(MAX_SAMPLE):
+            missing = ~(np.abs(stored) < np.float64(MAX_SAMPLE))
             stored = fill_missing(np.where(missing, np.nan, stored).T).T
-        for gap in self.stream.gaps:
-            if gap.start < stop and gap.start + gap.samples > start:
-                missing = np.zeros(stored.shape, bool) if missing is None else missing
-                missing[:, max(0, gap.start - start) : gap.start + gap.samples - start] = True
+        if (lost := self.stream.lost_in(start, start + stored.shape[1])).any():
+            missing = np.tile(lost, (len(stored), 1)) if missing is None else missing | lost
         # Single precision is enough once a converter's offset is gone.
         exact = np.promote_types(stored.dtype, np.float32)
         zero = stored[:, :1] if self.raw else info.offset

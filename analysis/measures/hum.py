@@ -4,6 +4,7 @@ import numpy as np
 from scipy import fft
 
 from myocue.analysis.signal.missing import fill_missing
+from myocue.storage.limits import MAX_SAMPLE
 from myocue.storage.session import Stream
 
 _MOST_SECONDS = 40  # that are read, spread over the recording
@@ -40,7 +41,7 @@ def _resting_spectra(stream: Stream) -> np.ndarray:
     power = np.empty((count, len(good), length // 2 + 1), np.float32)
     for k, start in enumerate(np.linspace(0, stream.samples - length, count).astype(int).tolist()):
         second = np.clip(
-            fill_missing(stream.data[start : start + length][:, good].astype(float)), -1e12, 1e12
+            fill_missing(stream.data[start : start + length][:, good].astype(float)), -MAX_SAMPLE, MAX_SAMPLE
         )
         power[k] = np.abs(fft.rfft((second - second.mean(axis=0)).T * np.hanning(length))) ** 2
     power[:, :, :_LOWEST_HZ] = 0

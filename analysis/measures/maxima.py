@@ -17,7 +17,7 @@ from myocue.analysis.measures.spans import find_spans
 from myocue.analysis.models.dataset import session_name, unit_factor
 from myocue.analysis.signal.features import Floats
 from myocue.storage.errors import MyocueError
-from myocue.storage.progress import Progress, part_of, quiet
+from myocue.storage.progress import Progress, in_turn, quiet
 from myocue.storage.session import Session
 from myocue.storage.session_file import open_session
 from myocue.storage.wording import listed
@@ -138,10 +138,9 @@ def _own_calibration(session: Session, folder: Path) -> Path:
 def _calibrated(session: Session, recipe: Recipe, progress: Progress) -> Maximum:
     files, notes = calibration_files(session, recipe), []
     total = Heights(*np.full((4, len(session.emg.good_channels)), np.nan))
-    for k, path in enumerate(files):
+    for path, part in in_turn(progress, files):
         with open_session(path) as other:
             rows, factor = _matched(other, session)
-            part = part_of(progress, k / len(files), (k + 1) / len(files))
             heights, _ = _highest(other, Filters(other.emg, recipe), recipe.mvc_trials, part)
             notes += _doubts(other, session)
         # The row after the last stands for a channel that is marked bad in the calibration.
@@ -194,8 +193,7 @@ def _highest(session: Session, filters: Filters, named: str, progress: Progress)
             raise MyocueError(f"The maximal trials of {session_name(session)} are all rejected. Keep one.")
     channels = session.emg.good_channels
     total = Heights(*np.full((4, len(channels)), np.nan))
-    for k, span in enumerate(spans):
-        part = part_of(progress, k / len(spans), (k + 1) / len(spans), "Finding the maxima")
+    for span, part in in_turn(progress, spans, "Finding the maxima"):
         total = total.higher(heights_of(read_levels(filters, span.trial, channels, progress=part)))
     return total, [span.number for span in spans]
 

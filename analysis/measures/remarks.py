@@ -4,14 +4,14 @@ from collections import Counter
 
 import numpy as np
 
-from myocue.analysis.findings.prose import counted
 from myocue.analysis.measures.filtering import Filters
 from myocue.analysis.measures.levels import FRAME_S
 from myocue.analysis.measures.spans import Span
 from myocue.analysis.measures.table import Measured
 from myocue.analysis.measures.wording import trials_in_words
+from myocue.storage.limits import MAX_SAMPLE
 from myocue.storage.session import Session
-from myocue.storage.wording import listed
+from myocue.storage.wording import counted, listed
 
 _FULL_BAND_RATE_HZ = 900.0
 _SLOW_SHARE = 0.02  # of an envelope's variance is in its steps from sample to sample, at most
@@ -96,7 +96,7 @@ def _looks_like_envelope(filters: Filters) -> bool:
     """Never negative, mostly near its floor, and slow. An offset raw signal swings about its middle."""
     stream = filters.stream
     data = stream.read(0, min(60.0, 1e6 / len(stream.info.channels) / filters.rate_hz))
-    if len(data) < 100 or not np.isfinite(data).all() or data.min() < 0 or data.max() > 1e12:
+    if len(data) < 100 or not np.isfinite(data).all() or data.min() < 0 or data.max() > MAX_SAMPLE:
         return False
     spread = data.var(axis=0)
     slow = np.diff(data, axis=0).var(axis=0) < _SLOW_SHARE * spread

@@ -15,6 +15,7 @@ from myocue.analysis.measures.recipe import SIGNALS, SignalName, find_recipe
 from myocue.analysis.measures.spectra import Spectra
 from myocue.analysis.signal.features import Floats
 from myocue.storage.errors import MyocueError
+from myocue.storage.limits import MAX_SAMPLE
 from myocue.storage.progress import Progress, quiet
 from myocue.storage.session import Session, Stream
 
@@ -135,9 +136,8 @@ def read_spectrum(
         progress(k / len(starts), "Finding the spectrum")
         with np.errstate(all="ignore"):
             block = info.to_unit(stream.data[start : min(last, start + step)])
-            block[~(np.abs(block) < 1e12)] = np.nan
-        for gap in stream.gaps:
-            block[max(0, gap.start - start) : max(0, gap.start + gap.samples - start)] = np.nan
+            block[~(np.abs(block) < MAX_SAMPLE)] = np.nan
+        block[stream.lost_in(start, start + len(block))] = np.nan
         zero = np.nan_to_num(block[:1]) if zero is None else zero
         spectra.push((block - zero).T.astype(np.float32))
         if pieces:

@@ -15,7 +15,7 @@ from myocue.analysis.measures.table import POINTS
 from myocue.analysis.models.dataset import session_name
 from myocue.analysis.signal.features import Floats
 from myocue.storage.errors import MyocueError
-from myocue.storage.progress import Progress, part_of, quiet
+from myocue.storage.progress import Progress, in_turn, part_of, quiet
 from myocue.storage.session import Session
 
 MOST_SYNERGIES = 10
@@ -72,8 +72,7 @@ def read_envelopes(session: Session, recipe: Recipe, progress: Progress = quiet)
     if spans[0].source == "whole":
         points = int(np.clip(session.emg.duration_s / _WHOLE_STEP_S, POINTS, _MOST_WHOLE_POINTS))
     curves = []
-    for k, span in enumerate(spans):
-        part = part_of(progress, 0.3 + 0.7 * k / len(spans), 0.3 + 0.7 * (k + 1) / len(spans), "Reading")
+    for span, part in in_turn(part_of(progress, 0.3, 1), spans, "Reading"):
         curves.append(read_levels(filters, span.trial, good, progress=part).curves(points).T)
     values = np.array(curves)
     peaks = np.nan_to_num(values).max(axis=(0, 1))

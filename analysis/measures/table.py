@@ -17,7 +17,7 @@ from myocue.analysis.measures.spectra import mean_hz, median_hz
 from myocue.analysis.measures.timing import Timing, find_timings
 from myocue.analysis.signal.features import Floats
 from myocue.storage.errors import MyocueError
-from myocue.storage.progress import Progress, part_of, quiet
+from myocue.storage.progress import Progress, in_turn, part_of, quiet
 from myocue.storage.session import Session
 
 POINTS = 101  # of a curve, from 0 to 100% of the trial
@@ -57,8 +57,7 @@ def measure_session(session: Session, recipe: Recipe, progress: Progress = quiet
     measured = Measured(filters, spans, session.emg.good_channels)
     pairs = _pairs(session, recipe, measured.channels)
     measured.maximum = find_maximum(session, filters, part_of(progress, 0.1, 0.2))
-    for k, span in enumerate(spans):
-        part = part_of(progress, 0.2 + 0.8 * k / len(spans), 0.2 + 0.8 * (k + 1) / len(spans))
+    for span, part in in_turn(part_of(progress, 0.2, 1), spans):
         levels = read_levels(filters, span.trial, measured.channels, with_spectra=True, progress=part)
         timings = find_timings(session, levels, span, measured.channels)
         scale = 100 / measured.maximum.envelope if measured.maximum else np.ones(len(measured.channels))

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from myocue.analysis.signal.missing import fill_missing
-from myocue.analysis.signal.source import Source, owned_time
+from myocue.analysis.signal.source import Source, Span, owned_time
 from myocue.storage.errors import MyocueError
 from myocue.storage.session import VOLTS, Session, StreamInfo, Trial
 from myocue.storage.wording import listed
@@ -152,6 +152,17 @@ def _same_signal(one: Session, other: Session) -> bool:
     )
 
 
+def sessions_of(examples: Iterable[Example]) -> list[Session]:
+    """Each once, in the order of its first trial."""
+    return list({id(example.session): example.session for example in examples}.values())
+
+
+def span_of(example: Example, source: Source, labels: Sequence[str]) -> Span:
+    trial = example.trial
+    free = example.free_from_s, example.free_until_s
+    return Span(source, labels.index(trial.label), trial.start_s, trial.stop_s, *free)
+
+
 def label_counts(examples: Sequence[Example]) -> Counter[str]:
     """Trials of each label, refusing a single label."""
     counts = Counter(example.trial.label for example in examples)
@@ -179,9 +190,7 @@ def _example(session: Session, trials: Sequence[Trial], k: int) -> Example | Non
         return None
     data = stream.read(trial.start_s, trial.stop_s)
     first = round(trial.start_s * stream.info.rate_hz)
-    lost = sum(
-        max(0, min(gap.start + gap.samples, first + len(data)) - max(gap.start, first)) for gap in stream.gaps
-    )
+    lost = stream.lost_in(first, first + len(data)).sum()
     known = np.isfinite(data)
     if min(len(data) - lost, known.any(axis=1).sum()) < SHORTEST_TRIAL:
         return None

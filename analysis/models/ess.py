@@ -40,10 +40,6 @@ class Ess(OnsetModel[EssSettings]):
         classifier = fit_classifier(settings.classifier, rows, targets, shrinkage=SHRINKAGE)
         return cls(settings, training.info, gate | classifier)
 
-    @property
-    def classifier(self) -> str:
-        return self.settings.classifier
-
     def describe(self, source: Source, onset_s: float, until_s: float) -> tuple[Floats, float]:
         means, peak, window_s = self._windows(source, onset_s, until_s)
         last = min(len(means), peak + max(2, round(self.settings.steady_s / window_s)))

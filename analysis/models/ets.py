@@ -10,7 +10,7 @@ from myocue.analysis.models.from_onset import OnsetModel, padded, training_onset
 from myocue.analysis.models.settings import EtsSettings
 from myocue.analysis.signal.envelope import Envelope
 from myocue.analysis.signal.features import Arrays, Floats
-from myocue.analysis.signal.source import Source
+from myocue.analysis.signal.source import Source, Span
 
 BEFORE_S = 0.1
 FLOOR = 0.02  # of a channel's strong contractions; added before logarithms
@@ -36,19 +36,10 @@ class Ets(OnsetModel[EtsSettings]):
     @classmethod
     def fit(cls, training: Training, settings: EtsSettings) -> Self:
         gate, onsets = training_onsets(training, Envelope(training.info, settings.band))
-        moved = [
-            (span, max(0.0, onset_s + shift_s))
-            for span, onset_s in onsets
-            for shift_s in JITTER_S
-            if shift_s <= max(0.0, span.stop_s - onset_s - settings.window_ms / 1000)
-        ]
+        moved = [(span, time_s) for span, onset_s in onsets for time_s in jittered(span, onset_s, settings)]
         rows, targets = training_rows(cls(settings, training.info, gate).describe, moved)
         classifier = fit_classifier(settings.classifier, rows, targets, shrinkage=SHRINKAGE)
         return cls(settings, training.info, gate | classifier)
-
-    @property
-    def classifier(self) -> str:
-        return self.settings.classifier
 
     def describe(self, source: Source, onset_s: float, until_s: float) -> tuple[Floats, float]:
         """The pattern and the total, just before the onset and in the window's middle and end."""
@@ -64,6 +55,12 @@ class Ets(OnsetModel[EtsSettings]):
         means = relative(np.array([part.mean(axis=0) for part in parts]), gate)
         total = means.sum(axis=1, keepdims=True) + FLOOR
         return np.hstack([means / total, np.sqrt(means / total), np.log(total)]).reshape(1, -1), stop_s
+
+
+def jittered(span: Span, onset_s: float, settings: EtsSettings) -> list[float]:
+    """The onsets to learn a trial from: those whose window ends within it, and any that are not late."""
+    latest_s = max(0.0, span.stop_s - onset_s - settings.window_ms / 1000)
+    return [max(0.0, onset_s + shift_s) for shift_s in JITTER_S if shift_s <= latest_s]
 
 
 def relative(levels: Floats, gate: Arrays) -> Floats:

@@ -6,9 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from myocue.analysis.models.dataset import Example, gather, session_name, source_of
+from myocue.analysis.models.dataset import Example, gather, session_name, sessions_of, source_of
 from myocue.analysis.models.pipeline import Pipeline, usable_channels
-from myocue.analysis.models.regression import SETTLING, USUAL, Frames, Regression
+from myocue.analysis.models.regression import SETTLING, USUAL, Regression, TrainingFrames
 from myocue.analysis.models.settings import RegressionSettings
 from myocue.analysis.models.targets import CUE, Targets, choose_targets, is_rest, lost_at
 from myocue.analysis.signal.features import Floats
@@ -49,10 +49,6 @@ def gather_stretches(
         pieces = [Trial("", start_s, stop_s) for start_s, stop_s in pairwise(edges)]
         whole.append(session if session.trials else replace(session, trials=pieces))
     return gather(whole, phase, usual, notes)
-
-
-def sessions_of(stretches: Sequence[Example]) -> list[Session]:
-    return list({id(stretch.session): stretch.session for stretch in stretches}.values())
 
 
 def uncut(session: Session) -> Session:
@@ -142,7 +138,9 @@ def fit_following(
     progress(0.5, f"Training on {seconds:.0f} s")
     lag_s = _reaction_s(parts, targets, levels) if targets.stream == CUE else 0.0
     paused = np.concatenate([between_trials(part) for part in parts])
-    frames = Frames(levels, _wanted(parts, targets, lag_s), paused, _inner_folds(stretches, parts), seconds)
+    frames = TrainingFrames(
+        levels, _wanted(parts, targets, lag_s), paused, _inner_folds(stretches, parts), seconds
+    )
     # A long memory would learn the protocol's pace, which nobody keeps when steering.
     memory = "short" if targets.stream == CUE and settings.memory == "auto" else settings.memory
     known = {"lag_s": np.array(lag_s), "unit": np.array([ord(letter) for letter in targets.unit], float)}

@@ -4,12 +4,13 @@ from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
-from myocue.analysis.models.base import CuedModel, Decoder, Detection, S, Training, Verdict
+from myocue.analysis.models.base import CuedModel, Decoder, Detection, Training, Verdict
 from myocue.analysis.models.classifiers import class_scores, softmax
+from myocue.analysis.models.settings import OnsetSettings
 from myocue.analysis.signal.envelope import Envelope
 from myocue.analysis.signal.features import Arrays, Floats
 from myocue.analysis.signal.onsets import FALSE_SHARE, Gate, emg_onset, fit_gate
@@ -19,6 +20,7 @@ from myocue.storage.session import Stream
 
 # From a source, an onset and the latest time that may be read, to feature rows and the time they needed.
 Describe = Callable[[Source, float, float], tuple[Floats, float]]
+S = TypeVar("S", bound=OnsetSettings)
 ALREADY_ACTIVE = "the muscles were already active, so a change in their pattern stood for the onset"
 _KEPT_BEFORE_S = 1.5
 _ROUNDING_S = 1e-9
@@ -61,11 +63,6 @@ class OnsetModel(CuedModel[S]):
     targets, centre, spread, weights, bias, ... : the classifier, from `fit_classifier`
     """
 
-    @property
-    @abstractmethod
-    def classifier(self) -> str:
-        """Its kind, as `fit_classifier` names it."""
-
     @abstractmethod
     def describe(self, source: Source, onset_s: float, until_s: float) -> tuple[Floats, float]:
         """Rows × features, from no signal after `until_s` if it has a choice, and the time they needed."""
@@ -96,7 +93,7 @@ class OnsetModel(CuedModel[S]):
 
     def judge(self, source: Source, onset_s: float, until_s: float) -> Verdict:
         rows, decided_s = self.describe(source, onset_s, until_s)
-        scores = class_scores(self.classifier, self.arrays, rows)
+        scores = class_scores(self.settings.classifier, self.arrays, rows)
         chances, targets = softmax(scores).mean(axis=0), self.arrays["targets"].astype(int)
         votes = tuple(targets[scores.argmax(axis=1)].tolist()) if len(rows) > 1 else ()
         return Verdict(int(targets[chances.argmax()]), float(chances.max()), onset_s, decided_s, votes)

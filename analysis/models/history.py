@@ -26,12 +26,8 @@ class Adaptation:
 
 
 def history_lines(history: Sequence[Adaptation]) -> list[str]:
-    return [
-        " ".join(
-            [
-                f"{entry.made[:16].replace('T', ' ')}, {', '.join(entry.sessions) or 'no recording'}:",
-                *entry.findings,
-            ]
-        )
-        for entry in history
-    ]
+    lines = []
+    for entry in history:
+        made, sessions = entry.made[:16].replace("T", " "), ", ".join(entry.sessions) or "no recording"
+        lines.append(" ".join([f"{made}, {sessions}:", *entry.findings]))
+    return lines

@@ -11,6 +11,7 @@ from myocue.analysis.models.base import Training, Verdict
 from myocue.analysis.models.classifiers import fit_classifier
 from myocue.analysis.models.from_onset import OnsetModel, padded, training_onsets, training_rows
 from myocue.analysis.models.settings import IntentionSettings
+from myocue.analysis.signal.band import highest_edge_hz, lower_edge_hz
 from myocue.analysis.signal.envelope import Envelope
 from myocue.analysis.signal.feature_bank import SHORTEST_WINDOW, extract
 from myocue.analysis.signal.feature_names import parse_features, value_names
@@ -81,10 +82,6 @@ class Intention(OnsetModel[IntentionSettings]):
         return cls(settings, training.info, arrays | classifier)
 
     @property
-    def classifier(self) -> str:
-        return self.settings.classifier
-
-    @property
     def lag_s(self) -> float:
         return float(self.arrays["lag_s"])
 
@@ -120,7 +117,8 @@ class _Epochs:
         self._samples = self._length + (WINDOWS - 1) * self._hop
         self._zero_phase = None
         if settings.filter == "zero-phase" and info.kind == "raw":
-            band = min(settings.low_hz, info.rate_hz / 5), min(settings.high_hz, 0.475 * info.rate_hz)
+            top_hz = min(settings.high_hz, highest_edge_hz(info.rate_hz))
+            band = lower_edge_hz(settings.low_hz, info.rate_hz), top_hz
             self._zero_phase = signal.butter(2, band, "bandpass", fs=info.rate_hz, output="sos")
 
     def read(self, source: Source, onset_s: float) -> tuple[Floats, float]:

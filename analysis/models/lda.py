@@ -16,7 +16,7 @@ from myocue.analysis.signal.feature_bank import SHORTEST_WINDOW, extract
 from myocue.analysis.signal.feature_names import parse_features
 from myocue.analysis.signal.features import Floats
 from myocue.analysis.signal.reading import SpanReader, signal_filter
-from myocue.analysis.signal.source import Source
+from myocue.analysis.signal.source import Source, Span
 
 COMPONENTS = 12  # with more channels, covariances are taken between this many principal components
 FLOOR = 1e-2  # of a channel's RMS in training; added before logarithms
@@ -47,9 +47,8 @@ class Lda(CuedModel[LdaSettings]):
     @classmethod
     def fit(cls, training: Training, settings: LdaSettings) -> Self:
         reader, spans = SpanReader(training.info, settings.band), training.spans
-        power = sum(features.covariances(reader.read(s.source, s.start_s, s.stop_s).T) for s in spans) / len(
-            spans
-        )
+        trials = (reader.read(s.source, s.start_s, s.stop_s) for s in spans)
+        power = sum(features.covariances(data.T) for data in trials) / len(spans)
         scale = np.sqrt(np.maximum(np.diag(power), np.finfo(float).tiny))
         mixing = np.linalg.eigh(power / np.outer(scale, scale))[1][:, -COMPONENTS:]
         arrays = {"scale": scale, "mixing": mixing if len(scale) > COMPONENTS else np.eye(len(scale))}
@@ -60,8 +59,7 @@ class Lda(CuedModel[LdaSettings]):
         solved, bias = discriminant(rows, stages * training.classes + targets, weights, settings.shrinkage)
         arrays["weights"] = solved.T.reshape(windows.stages, training.classes, -1)
         arrays["bias"] = bias.reshape(windows.stages, training.classes)
-        rests = [reader.read(s.source, *rest) for s in spans if (rest := s.rest())]
-        if quiet := [np.abs(data / scale).mean() for data in rests if len(data)]:
+        if quiet := rest_levels(reader, spans, scale):
             weakest = min(np.median(levels[targets == k]) for k in range(training.classes))
             arrays["quiet"] = np.sqrt(np.quantile(quiet, 0.75) * weakest)
         return cls(settings, training.info, arrays)
@@ -82,6 +80,12 @@ class Lda(CuedModel[LdaSettings]):
 
     def decoder(self) -> Decoder:
         return Windows(self)
+
+
+def rest_levels(reader: SpanReader, spans: Sequence[Span], scale: Floats) -> list[float]:
+    """The mean scaled level before each trial that has a rest."""
+    rests = (reader.read(span.source, *rest) for span in spans if (rest := span.rest()))
+    return [np.abs(data / scale).mean() for data in rests if len(data)]
 
 
 class Windows(Decoder):
@@ -140,16 +144,10 @@ class Windows(Decoder):
         data = data / scale
         if self._names:
             has_level = self._names[0] == "mav"
-            table = extract(
-                data,
-                self._names if has_level else ("mav", *self._names),
-                self._length,
-                self._hop,
-                self._rate_hz,
-            )
-            return table[..., int(not has_level) :].reshape(len(table), -1), table[..., 0].sum(axis=1) / len(
-                scale
-            )
+            names = self._names if has_level else ("mav", *self._names)
+            table = extract(data, names, self._length, self._hop, self._rate_hz)
+            rows = table if has_level else table[..., 1:]
+            return rows.reshape(len(table), -1), table[..., 0].sum(axis=1) / len(scale)
         level = features.mean_absolute(features.windows(data, self._length, self._hop))
         mixed = data @ mixing
         # Beside each sample stands the one before it, so that covariances also carry the spectrum.

@@ -7,13 +7,22 @@ from typing import Any
 import numpy as np
 
 from myocue.analysis.models.base import Model, Training
-from myocue.analysis.models.dataset import Everyday, Example, label_counts, ordered, session_name, source_of
+from myocue.analysis.models.dataset import (
+    Everyday,
+    Example,
+    label_counts,
+    ordered,
+    session_name,
+    sessions_of,
+    source_of,
+    span_of,
+)
 from myocue.analysis.models.declaration import ModelSettings, PlainSettings
 from myocue.analysis.models.history import Adaptation
 from myocue.analysis.models.registry import find_model, parse_settings
 from myocue.analysis.signal.features import Arrays
 from myocue.analysis.signal.filters import band_note
-from myocue.analysis.signal.source import Excerpt, Source, Span
+from myocue.analysis.signal.source import Excerpt, Source
 from myocue.storage.errors import MyocueError
 from myocue.storage.layout import find_layout
 from myocue.storage.progress import Progress, quiet
@@ -54,6 +63,12 @@ class Pipeline:
         source = source_of(session, self.channels, self.info, "the model")
         return replace(source, factor=source.factor * np.array(self.gains)) if self.gains else source
 
+    def failing_in(self, examples: Sequence[Example]) -> list[str]:
+        """The names of the channels that it relies on, and that are flat or marked bad in these trials."""
+        usable = np.any([example.varies for example in examples], axis=0)
+        usable[[k for session in sessions_of(examples) for k in session.emg.bad_channels]] = False
+        return [self.info.channels[k] for k in self.channels if not usable[k]]
+
 
 def fit(
     examples: Sequence[Example],
@@ -75,15 +90,8 @@ def fit(
     if lone := [label for label in labels if counts[label] == 1]:
         notes.append(f"Trained on only one trial of: {listed(lone)}. More repetitions would help.")
     spans = [
-        Span(
-            replace(source, channels=channels),
-            labels.index(e.trial.label),
-            e.trial.start_s,
-            e.trial.stop_s,
-            e.free_from_s,
-            e.free_until_s,
-        )
-        for e, source in zip(examples, sources, strict=True)
+        span_of(example, replace(source, channels=channels), labels)
+        for example, source in zip(examples, sources, strict=True)
     ]
     excerpts = [
         Excerpt(source_of(part.session, channels, info, session_name(first)), part.start_s, part.stop_s)

@@ -27,7 +27,7 @@ _GATE = 0.3, 0.5  # the estimates of "moving" between which the output is let th
 
 
 @dataclass(frozen=True)
-class Frames:
+class TrainingFrames:
     """What the model learns from."""
 
     levels: Floats  # frames × memories × channels
@@ -72,7 +72,7 @@ class Regression(ContinuousModel[RegressionSettings]):
 
     @classmethod
     def from_frames(
-        cls, frames: Frames, settings: RegressionSettings, info: StreamInfo, known: Arrays
+        cls, frames: TrainingFrames, settings: RegressionSettings, info: StreamInfo, known: Arrays
     ) -> Self:
         """`known` holds the arrays that describe the targets: `lag_s` and `unit`."""
         scale = np.maximum(frames.levels[:, USUAL].mean(axis=0), np.finfo(float).tiny)
@@ -139,7 +139,7 @@ def _roots(scaled: Floats, used: list[int]) -> Floats:
     return np.sqrt(scaled[:, used]).reshape(len(scaled), len(used) * scaled.shape[2])
 
 
-def _fit_kernel(scaled: Floats, outputs: Floats, frames: Frames, memory: str) -> tuple[float, Arrays]:
+def _fit_kernel(scaled: Floats, outputs: Floats, frames: TrainingFrames, memory: str) -> tuple[float, Arrays]:
     """The share of the variance that is missed on held-out frames, and the arrays."""
     used, sharpness = MEMORIES[memory]
     rows = _roots(scaled, used)

@@ -59,10 +59,6 @@ class ActivationSequence(OnsetModel[SequenceSettings]):
         )
         return cls(settings, training.info, gate | classifier)
 
-    @property
-    def classifier(self) -> str:
-        return self.settings.classifier
-
     def transient(self, source: Source, onset_s: float) -> Floats:
         """Frames × channels of the window that starts at the onset."""
         count = max(2, int(self.settings.window_ms / 1000 / self.envelope.step_s + 1e-9))
@@ -78,9 +74,8 @@ class ActivationSequence(OnsetModel[SequenceSettings]):
         last = max(
             (row[count - 1] for row, count in zip(np.sort(frames), entries, strict=True) if count), default=0
         )
-        return _encode(frames, settings)[None], onset_s + min(last + 1, len(levels)) * self.envelope.step_of(
-            source
-        )
+        needed_s = min(last + 1, len(levels)) * self.envelope.step_of(source)
+        return _encode(frames, settings)[None], onset_s + needed_s
 
 
 def _encode(frames: activation.Integers, settings: SequenceSettings) -> Floats:

@@ -48,7 +48,14 @@ class TmmSettings(ModelSettings):
 
 
 @dataclass(frozen=True)
-class SequenceSettings(ModelSettings):
+class OnsetSettings(ModelSettings):
+    """Of the models that start from an onset."""
+
+    classifier: str = choice("lda", "What learns from the envelope", _CLASSIFIERS)
+
+
+@dataclass(frozen=True)
+class SequenceSettings(OnsetSettings):
     classifier: str = choice("nlr", "What learns from the sequences", _CLASSIFIERS)
     steps: int = choice(4, "Thresholds tried for each channel", (2, 3, 4, 5))
     length: int = choice(3, "Activations kept of each sequence", (1, 2, 3, 4, 5, 6))
@@ -57,19 +64,17 @@ class SequenceSettings(ModelSettings):
 
 
 @dataclass(frozen=True)
-class EtsSettings(ModelSettings):
-    classifier: str = choice("lda", "What learns from the envelope", _CLASSIFIERS)
+class EtsSettings(OnsetSettings):
     window_ms: float = _onset_window()
 
 
 @dataclass(frozen=True)
-class EssSettings(ModelSettings):
-    classifier: str = choice("lda", "What learns from the envelope", _CLASSIFIERS)
+class EssSettings(OnsetSettings):
     steady_s: float = number(1, "Signal used from the first peak", 0.1, 10, "s")
 
 
 @dataclass(frozen=True)
-class IntentionSettings(ModelSettings):
+class IntentionSettings(OnsetSettings):
     features: str = text("all", f"What describes a window: {_FEATURES}")
     classifier: str = choice("mlr", "What learns from the features", ("mlr", "lda"))
     reduce: str = choice("none", "pca95 keeps the components with 95% of the variance", ("none", "pca95"))

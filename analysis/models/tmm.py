@@ -21,7 +21,7 @@ from myocue.analysis.models.tmm_match import (
 from myocue.analysis.models.tmm_scan import Scanner
 from myocue.analysis.models.tmm_search import Rehearsal, search_threshold
 from myocue.analysis.signal import features
-from myocue.analysis.signal.envelope import FRAME_S, Frames
+from myocue.analysis.signal.envelope import FRAME_S, RmsFrames
 from myocue.analysis.signal.features import Arrays, Floats
 from myocue.analysis.signal.source import Span
 from myocue.storage.errors import MyocueError
@@ -83,7 +83,7 @@ class Tmm(Model[TmmSettings]):
 
 def _make_templates(training: Training, settings: TmmSettings) -> Arrays:
     paper = settings.variant == "paper"
-    frames = Frames(training.info, settings.band)
+    frames = RmsFrames(training.info, settings.band)
     repetitions = [_repetition(span, frames, paper) for span in training.spans]
     arrays = _levels(repetitions, paper)
     lead = 0 if paper else LEAD
@@ -134,7 +134,7 @@ def _make_templates(training: Training, settings: TmmSettings) -> Arrays:
 def trial_shapes(model: Tmm, spans: list[Span]) -> tuple[Arrays, list[tuple[int, Floats]]]:
     """The levels of other trials, and for each that has an onset, its class and its shape at each shift."""
     paper, width = model.settings.variant == "paper", int(model.arrays["width"])
-    frames = Frames(model.info, model.settings.band)
+    frames = RmsFrames(model.info, model.settings.band)
     repetitions = [_repetition(span, frames, paper) for span in spans]
     levels = _levels(repetitions, paper)
     return levels, [
@@ -161,7 +161,7 @@ def pattern(template: Floats) -> Floats:
     return template[:, height >= height.max() / 2].mean(axis=1)
 
 
-def _repetition(span: Span, frames: Frames, paper: bool) -> _Repetition:
+def _repetition(span: Span, frames: RmsFrames, paper: bool) -> _Repetition:
     step_s = frames.step_s
     before = int(min(MARGIN_S, span.start_s - span.free_from_s) / step_s)
     until_s = min(span.free_until_s, span.stop_s + MARGIN_S)

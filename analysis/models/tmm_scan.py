@@ -9,7 +9,7 @@ from myocue.analysis.models.base import Decoder, Detection, Model
 from myocue.analysis.models.settings import TmmSettings
 from myocue.analysis.models.tmm_match import SHIFT, SMOOTH, is_active, match_scores, window_shapes
 from myocue.analysis.signal import features
-from myocue.analysis.signal.envelope import Frames
+from myocue.analysis.signal.envelope import RmsFrames
 from myocue.analysis.signal.features import Floats
 
 EVENT_S = 0.25  # an event is over when it comes out, so the live output keeps it only this long
@@ -25,7 +25,7 @@ class Scanner(Decoder):
 
     def __init__(self, model: Model[TmmSettings]) -> None:
         self._arrays, self._settings = model.arrays, model.settings
-        self._frames = Frames(model.info, model.settings.band)
+        self._frames = RmsFrames(model.info, model.settings.band)
         self._paper, self._width = model.settings.variant == "paper", int(model.arrays["width"])
         self._lead = int(model.arrays.get("lead", 0 if self._paper else _UNSTATED_LEAD))
         self._soon = 1 if self._paper else SHIFT + 1

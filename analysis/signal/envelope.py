@@ -7,6 +7,7 @@ from scipy import signal
 
 from myocue.analysis.signal.band import Band
 from myocue.analysis.signal.features import Floats
+from myocue.analysis.signal.framing import FrameCutter
 from myocue.analysis.signal.reading import LEAD_S, signal_filter
 from myocue.analysis.signal.sharing import shared
 from myocue.analysis.signal.source import Source
@@ -17,20 +18,21 @@ FINE_S = 0.005
 SMOOTHING_HZ = 6.0
 
 
-class Frames:
+class RmsFrames:
     """The RMS of filtered raw EMG, or the mean of an envelope, in frames of 64 ms. It keeps its state."""
 
     seconds = FRAME_S
 
     def __init__(self, info: StreamInfo, band: Band) -> None:
-        self.length = max(1, round(self.seconds * info.rate_hz))
+        self._cut = FrameCutter(self.seconds, info.rate_hz)
+        self.length = self._cut.length
         self.step_s = self.length / info.rate_hz
         self._filter = signal_filter(info, band)
         self._settings: Hashable = self.seconds, info.kind, info.rate_hz, band
         self.reset()
 
     def reset(self) -> None:
-        self._spare: Floats | None = None
+        self._cut.reset()
         if self._filter:
             self._filter.reset()
 
@@ -51,18 +53,14 @@ class Frames:
         """The frames that `block` completes."""
         if self._filter and len(block):
             block = self._power(self._filter(block))
-        if self._spare is not None and len(self._spare):
-            block = np.vstack([self._spare, block])
-        count = len(block) // self.length
-        self._spare = block[count * self.length :].copy()
-        means = block[: count * self.length].reshape(count, self.length, block.shape[1]).mean(axis=1)
+        means = self._cut(block).mean(axis=1)
         return np.sqrt(np.maximum(means, 0)) if self._filter else np.maximum(means, 0)
 
     def _power(self, filtered: Floats) -> Floats:
         return filtered * filtered
 
 
-class Envelope(Frames):
+class Envelope(RmsFrames):
     """Frames of 5 ms, for timing. Raw EMG's power, or its Teager-Kaiser energy, is smoothed at 6 Hz."""
 
     seconds = FINE_S

@@ -5,7 +5,7 @@ from enum import Enum
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import optimize, signal
+from scipy import signal
 
 from myocue.analysis.signal.features import Floats
 from myocue.analysis.signal.turns import Turn, fit_turn
@@ -202,37 +202,3 @@ def _phases(share: Floats, first: int, stop: int, jolt: int) -> tuple[int, int, 
     begun = max((b - 1 for _, b in rests if b <= first), default=int(share[:first].argmin()))
     end = min((a for a, _ in rests if a >= stop), default=stop - 1 + int(share[stop - 1 :].argmin()))
     return begun, hold, extension - 1, end
-
-
-@dataclass(frozen=True)
-class CurveFit:
-    """y = gain·x + offset, or with a `decay`, gain·exp(-decay·x) + offset."""
-
-    gain: float
-    offset: float
-    r2: float
-    decay: float | None = None
-
-    def __call__(self, x: Floats) -> Floats:
-        return self.gain * (x if self.decay is None else np.exp(-self.decay * x)) + self.offset
-
-
-def linear_fit(x: Floats, y: Floats) -> CurveFit:
-    dx, dy = x - x.mean(), y - y.mean()
-    if not (np.ptp(x) > 0 and np.ptp(y) > 0):
-        return CurveFit(0.0, float(y.mean()), 0.0)
-    gain = dx @ dy / (dx @ dx)
-    return CurveFit(float(gain), float(y.mean() - gain * x.mean()), float(gain * (dx @ dy) / (dy @ dy)))
-
-
-def exponential_fit(x: Floats, y: Floats) -> CurveFit:
-    """Least squares: the rest is linear once the decay is chosen, so only that is searched for."""
-
-    def loss(log_decay: float) -> float:
-        return -linear_fit(np.exp(-np.exp(log_decay) * x), y).r2
-
-    grid = np.linspace(-4, 3, 29) - np.log(np.median(x))
-    near = grid[np.argmin([loss(value) for value in grid])]
-    decay = float(np.exp(optimize.minimize_scalar(loss, bounds=(near - 0.25, near + 0.25)).x))
-    line = linear_fit(np.exp(-decay * x), y)
-    return CurveFit(line.gain, line.offset, line.r2, decay)

@@ -7,6 +7,7 @@ from scipy.signal import lfilter
 
 from myocue.analysis.signal.band import Band
 from myocue.analysis.signal.features import Floats
+from myocue.analysis.signal.framing import FrameCutter, frame_length
 from myocue.analysis.signal.reading import signal_filter
 from myocue.analysis.signal.source import Source
 from myocue.storage.session import StreamInfo
@@ -17,7 +18,7 @@ _VALUES_A_READ = 1 << 18
 
 
 def frame_samples(info: StreamInfo) -> int:
-    return max(1, round(FRAME_S * info.rate_hz))
+    return frame_length(FRAME_S, info.rate_hz)
 
 
 class SmoothedLevels:
@@ -25,22 +26,19 @@ class SmoothedLevels:
 
     def __init__(self, info: StreamInfo, band: Band, channels: int) -> None:
         self._filter = signal_filter(info, band)
-        self._length = frame_samples(info)
-        self._decays = np.exp(-self._length / info.rate_hz / np.array(MEMORIES_S))
+        self._cut = FrameCutter(FRAME_S, info.rate_hz)
+        self._decays = np.exp(-self._cut.length / info.rate_hz / np.array(MEMORIES_S))
         self._states = np.zeros((len(MEMORIES_S), 1, channels + 1))
-        self._waiting = np.empty((0, channels))
 
     def push(self, block: Floats) -> Floats:
         """Frames × memories × channels, for the frames that `block` (samples × channels) completes."""
-        data = np.concatenate([self._waiting, np.abs(self._filter(block) if self._filter else block)])
-        count, channels = len(data) // self._length, data.shape[1]
-        self._waiting = data[count * self._length :]
+        frames = self._cut(np.abs(self._filter(block) if self._filter else block))
+        count, _, channels = frames.shape
         levels = np.empty((count, len(MEMORIES_S), channels))
         if not count:
             return levels
-        frames = data[: count * self._length].reshape(count, self._length, channels)
         # A last column of ones is averaged too. Dividing by it makes a young average a true mean.
-        means = np.column_stack([frames.cumsum(axis=1)[:, -1] / self._length, np.ones(count)])
+        means = np.column_stack([frames.cumsum(axis=1)[:, -1] / self._cut.length, np.ones(count)])
         for k, decay in enumerate(self._decays):
             sums, self._states[k] = lfilter([1.0], [1.0, -decay], means, axis=0, zi=self._states[k])
             levels[:, k] = sums[:, :-1] / sums[:, -1:]
@@ -54,7 +52,7 @@ def frame_times(source: Source, info: StreamInfo) -> Floats:
 
 
 def levels_at(source: Source, info: StreamInfo, band: Band, frames: np.ndarray) -> Iterator[Floats]:
-    """What `Levels` gives at these rising frame numbers of a recording, a part at a time."""
+    """What `SmoothedLevels` gives at these rising frame numbers of a recording, a part at a time."""
     levels, rate_hz = SmoothedLevels(info, band, len(source.channels)), source.stream.info.rate_hz
     size = max(1, _VALUES_A_READ // len(source.stream.info.channels))
     needed = (int(frames[-1]) + 1) * frame_samples(info) if len(frames) else 0

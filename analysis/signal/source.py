@@ -57,5 +57,5 @@ class Span:
     def rest(self) -> tuple[float, float] | None:
         """A stretch before the trial, clear of the last one's end and of an early start."""
         free_s = self.start_s - self.free_from_s
-        stop_s = self.start_s - min(0.75, free_s / 4)
+        stop_s = self.start_s - min(EARLY_S, free_s / 4)
         return (stop_s - min(0.5, free_s / 4), stop_s) if free_s >= 0.4 else None

@@ -40,6 +40,7 @@ from myocue.storage.session import Session, StreamInfo
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_LIVE = Streaming(live=True)
 _SAME_ONSET = say("Onsets were found as above.")
 
 
@@ -54,14 +55,7 @@ def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -
         try:
             results.append(
                 cross_validate(
-                    sessions,
-                    model,
-                    {},
-                    options.folds,
-                    options.seed,
-                    part,
-                    by=options.by,
-                    streaming=Streaming(live=True),
+                    sessions, model, {}, options.folds, options.seed, part, None, options.by, _LIVE
                 )
             )
         except MyocueError as error:

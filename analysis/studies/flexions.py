@@ -57,9 +57,8 @@ def measure(session: Session, sensor: Stream, progress: Progress) -> Iterator[Me
         progress(0.7 * k / len(spans), "Finding the flexions")
         first = max(0, round(span.start_s * rate))
         read = sensor.read(first / rate, min(span.stop_s, session.emg.duration_s))[:, :3]
-        data, lost = fill_missing(read), np.asarray(~np.isfinite(read).all(axis=1))
-        for gap in sensor.gaps:
-            lost[max(0, gap.start - first) : max(0, gap.start + gap.samples - first)] = True
+        data = fill_missing(read)
+        lost = sensor.lost_in(first, first + len(read)) | ~np.isfinite(read).all(axis=1)
         local, excursions = _excursions(data, rate)
         if span.trial and not excursions:
             yield Missed(span.trial, span.finger, first / rate, Unmeasured.ABSENT)

@@ -5,7 +5,6 @@ from dataclasses import asdict
 from functools import partial
 from typing import Any
 
-from myocue.analysis.findings.prose import counted
 from myocue.analysis.findings.sections import Section
 from myocue.analysis.maps import grid, tables
 from myocue.analysis.maps.electrodes import best_electrodes
@@ -14,6 +13,7 @@ from myocue.analysis.studies.grid_prose import envelope_prose, map_prose
 from myocue.analysis.studies.registry import Options
 from myocue.storage.progress import Progress
 from myocue.storage.session import Session
+from myocue.storage.wording import counted
 
 _THINNING = 10  # of a module's points, in the summary
 

@@ -5,13 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from myocue.analysis.findings.prose import counted, say
+from myocue.analysis.findings.prose import say
 from myocue.analysis.findings.sections import Row, Section
 from myocue.analysis.maps import cohort, compare
 from myocue.analysis.maps.cohort import Array, Pair
 from myocue.analysis.maps.grid import ENOUGH_VAF
 from myocue.analysis.studies.significance import add_tests, conventions
 from myocue.analysis.studies.subjects import Panel, Subjects, Summary
+from myocue.storage.wording import counted
 
 SETS = 8  # of modules, to overlay
 _MOST_ROWS = 30  # in a figure or a shown table

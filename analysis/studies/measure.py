@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import asdict
 
-from myocue.analysis.findings.prose import Sentence, counted, fixed, say
+from myocue.analysis.findings.prose import Sentence, fixed, say
 from myocue.analysis.findings.sections import Row, Section
 from myocue.analysis.measures import averages, remarks, wording
 from myocue.analysis.measures.table import Measured, measure_session, plain, units
@@ -13,6 +13,7 @@ from myocue.analysis.studies.recipes import recipe_of
 from myocue.analysis.studies.registry import Options
 from myocue.storage.progress import Progress, part_of
 from myocue.storage.session import Session
+from myocue.storage.wording import counted
 
 
 def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -> Section:

@@ -50,7 +50,7 @@ def _lda(left: Settings, learnt: Learnt, info: StreamInfo) -> list[Sentence]:
 
 
 def _tmm(left: Settings, learnt: Learnt, info: StreamInfo) -> list[Sentence]:
-    step_s, paper = envelope.Frames(info, Band()).step_s, left.pop("variant") == "paper"
+    step_s, paper = envelope.RmsFrames(info, Band()).step_s, left.pop("variant") == "paper"
     warp, approach, _ = left.pop("warp"), left.pop("approach"), left.pop("window_s")
     said = [
         say(

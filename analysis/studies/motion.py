@@ -8,15 +8,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from myocue.analysis.evaluation.paths import mean_of
 from myocue.analysis.evaluation.streaming import always_armed, commands_by_trial, live_trial, seconds_held
 from myocue.analysis.findings.sections import Row, Section
-from myocue.analysis.models.dataset import gather, ordered, session_name
+from myocue.analysis.models.dataset import gather, ordered, session_name, span_of
 from myocue.analysis.models.live import LiveDecision, LiveModel
 from myocue.analysis.models.pipeline import Pipeline
 from myocue.analysis.signal.band import Band
 from myocue.analysis.signal.envelope import Envelope
 from myocue.analysis.signal.onsets import emg_onset, fit_gate
-from myocue.analysis.signal.source import Source, Span
+from myocue.analysis.signal.source import Source
 from myocue.analysis.studies import common
 from myocue.analysis.studies.registry import Options
 from myocue.analysis.studies.subjects import draw_sessions
@@ -48,9 +49,7 @@ def attempts(pipeline: Pipeline, session: Session, progress: Progress) -> list[E
     arrived += [(stream.duration_s, one) for one in model.finish()]
     # The onset is found in the same way whatever the model, so that selection times compare.
     source, envelope = Source(stream, pipeline.channels), Envelope(stream.info, Band())
-    spans = [
-        Span(source, 0, e.trial.start_s, e.trial.stop_s, e.free_from_s, e.free_until_s) for e in examples
-    ]
+    spans = [span_of(example, source, [example.trial.label]) for example in examples]
     low, events = fit_gate(spans, envelope)["low"], []
     for example, commands in zip(examples, commands_by_trial(model.take_commands(), examples), strict=True):
         trial = example.trial
@@ -123,16 +122,7 @@ def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -
     section.table("motions", [*rows, overall], "By movement")
     section.table("attempts", tried)
     section.draw({"motion-test": partial(_plot, rows)}, options.draw)
-    section.method = (
-        f"Targets were cued in random order while the {tried[0]['model']} model decided without cues. A "
-        "motion was completed by a right decision on signal between its onset and its release cue; a model "
-        "that decides on every window had to be right for 1 s in all, or half the trial. "
-        + "The output had to be the target for longer than all other movements together, and each change to "
-        "another movement counted as a wrong command. "
-        * (overall["clean_share"] is not None)
-        + "Selection time "
-        "ran from the EMG's onset to the first right decision, with the signal arriving in 20 ms blocks."
-    )
+    section.method = _method(tried[0]["model"], counts_commands=overall["clean_share"] is not None)
     return section
 
 
@@ -147,18 +137,29 @@ def across(summaries: Sequence[common.Summary], section: Section, options: Optio
     draw_sessions(section, rows, options.draw)
 
 
+def _method(model: str, counts_commands: bool) -> str:
+    text = (
+        f"Targets were cued in random order while the {model} model decided without cues. A motion was "
+        "completed by a right decision on signal between its onset and its release cue; a model that decides "
+        "on every window had to be right for 1 s in all, or half the trial. "
+    )
+    if counts_commands:
+        text += (
+            "The output had to be the target for longer than all other movements together, and each change "
+            "to another movement counted as a wrong command. "
+        )
+    return (
+        f"{text}Selection time ran from the EMG's onset to the first right decision, with the signal "
+        "arriving in 20 ms blocks."
+    )
+
+
 def _row(label: str, tried: list[dict[str, Any]]) -> Row:
     times = [one["selection_ms"] for one in tried if one["completed"]]
-    row = {"movement": label, "attempts": len(tried), "completed_share": len(times) / len(tried)}
-    counted = [one for one in tried if one["wrong_commands"] is not None]  # earlier releases stored none
-    return row | {
-        "clean_share": float(np.mean([one["clean"] for one in counted])) if counted else None,
-        "wrong_commands_per_attempt": float(np.mean([one["wrong_commands"] for one in counted]))
-        if counted
-        else None,
-        "selection_ms": float(np.mean(times)) if times else None,
-        "selection_sd_ms": float(np.std(times)) if times else None,
-    }
+    row: Row = {"movement": label, "attempts": len(tried), "completed_share": len(times) / len(tried)}
+    for key, name in ("clean", "clean_share"), ("wrong_commands", "wrong_commands_per_attempt"):
+        row[name] = mean_of([one[key] for one in tried])  # None in the tests of earlier releases
+    return row | {"selection_ms": mean_of(times), "selection_sd_ms": float(np.std(times)) if times else None}
 
 
 def _plot(rows: list[Row], figure: "Figure") -> None:

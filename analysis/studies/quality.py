@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from myocue.analysis.findings.prose import counted
 from myocue.analysis.findings.sections import Section
 from myocue.analysis.models.dataset import ordered
 from myocue.analysis.signal.quality import ADVICE, stream_quality
@@ -12,6 +11,7 @@ from myocue.analysis.studies.registry import Options
 from myocue.analysis.studies.subjects import Panel, Subjects
 from myocue.storage.progress import Progress
 from myocue.storage.session import Session
+from myocue.storage.wording import counted
 
 
 def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -> Section:

@@ -34,7 +34,7 @@ from myocue.analysis.studies.model_prose import (
 from myocue.analysis.studies.registry import Options
 from myocue.analysis.studies.sequence_timing import activation_rows, draw_trial, first_peak_s
 from myocue.analysis.studies.significance import add_tests, conventions, friedman_prose
-from myocue.analysis.studies.subjects import ACCURACY, MEANS, Panel, Subjects, accuracy_rows, mean_and_sd
+from myocue.analysis.studies.subjects import ACCURACY, MEANS, Panel, Subjects, accuracy_rows, spread_cell
 from myocue.storage.errors import MyocueError
 from myocue.storage.progress import Progress, part_of
 from myocue.storage.session import Session, StreamInfo
@@ -155,7 +155,7 @@ def _add_classifiers(
     ]
     section.table("classifiers", rows)
     section.tables["Each input with each classifier, mean ± SD of the subjects"] = [
-        {"input": name} | {kind: mean_and_sd("accuracy", table[:, n, k]) for k, kind in enumerate(kinds)}
+        {"input": name} | {kind: spread_cell("accuracy", table[:, n, k]) for k, kind in enumerate(kinds)}
         for n, name in enumerate(names)
     ]
     families = {

@@ -10,23 +10,24 @@ from numpy.typing import NDArray
 
 from myocue.analysis.evaluation.folds import assign_folds
 from myocue.analysis.evaluation.statistics import spread
-from myocue.analysis.findings.prose import Sentence, counted, say
+from myocue.analysis.findings.prose import Sentence, say
 from myocue.analysis.findings.sections import Row, Section
 from myocue.analysis.models.classifiers import class_scores, fit_classifier
 from myocue.analysis.models.dataset import session_name
 from myocue.analysis.models.registry import resolve_settings
 from myocue.analysis.signal import kinematics
+from myocue.analysis.signal.curves import exponential_fit, line_fit
 from myocue.analysis.signal.features import Floats
 from myocue.analysis.signal.kinematics import MeasuredFlexion, Unmeasured
 from myocue.analysis.studies import common
 from myocue.analysis.studies.flexions import Missed, accelerometer, best_lead, measure
 from myocue.analysis.studies.model_prose import signal_prose
 from myocue.analysis.studies.registry import Options
-from myocue.analysis.studies.subjects import MEANS, Panel, Subjects, Summary, mean_and_sd
+from myocue.analysis.studies.subjects import MEANS, Panel, Subjects, Summary, spread_cell
 from myocue.storage.errors import MyocueError
 from myocue.storage.progress import Progress
 from myocue.storage.session import Session, StreamInfo
-from myocue.storage.wording import listed
+from myocue.storage.wording import counted, listed
 
 STATES = (2, 3, 4, 5)
 LEAST_FLEXIONS = 4
@@ -129,7 +130,7 @@ def across(summaries: Sequence[common.Summary], section: Section, options: Optio
     rows, shown = [], []
     for place, own in zip(places, table.transpose(1, 2, 0), strict=True):
         row: Row = {"finger": place[0], "channel": place[1], "subjects": int(np.isfinite(own[0]).sum())}
-        shown.append(row | {key: mean_and_sd(key, values) for key, values in zip(_SCORES, own, strict=True)})
+        shown.append(row | {key: spread_cell(key, values) for key, values in zip(_SCORES, own, strict=True)})
         for key, values in zip(_SCORES, own, strict=True):
             row[key], row[f"sd_{key}"] = spread(values)
         rows.append(row | {"sessions": every.count(place)})
@@ -211,13 +212,13 @@ def _prose(
 
 def _row(own: list[MeasuredFlexion], channel: int, name: str, options: Options) -> Row:
     rms, local, time_s = np.array([(one.rms[channel], one.local, one.flexion_s) for one in own]).T
-    line, curve = kinematics.linear_fit(local, rms), kinematics.exponential_fit(time_s, rms)
+    line, curve = line_fit(local, rms), exponential_fit(time_s, rms)
     row: Row = {"finger": own[0].finger, "channel": name, "number": channel + 1, "flexions": len(own)}
     row |= {"linear_r2": line.r2, "slope": line.gain, "intercept": line.offset}
     row |= {"exponential_r2": curve.r2, "a": curve.gain, "b": curve.decay, "c": curve.offset}
     unshifted = np.array([one.rms_by_lead[0, channel] for one in own])
-    row["no_lead_linear_r2"] = kinematics.linear_fit(local, unshifted).r2
-    row["no_lead_exponential_r2"] = kinematics.exponential_fit(time_s, unshifted).r2
+    row["no_lead_linear_r2"] = line_fit(local, unshifted).r2
+    row["no_lead_exponential_r2"] = exponential_fit(time_s, unshifted).r2
     for states in STATES:
         for suffix, speed in (("", local), ("_by_time", -time_s)):
             counts = state_confusion(rms, speed, states, options.folds, options.seed)

@@ -123,7 +123,7 @@ def accuracy_rows(
     return rows
 
 
-def mean_and_sd(key: str, values: Floats) -> str:
+def spread_cell(key: str, values: Floats) -> str:
     """A cell of the column `key`."""
     return with_spread(key, *spread(values))
 

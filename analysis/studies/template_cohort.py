@@ -12,7 +12,7 @@ from myocue.analysis.findings.sections import Row, Section
 from myocue.analysis.models.dataset import ordered
 from myocue.analysis.signal.features import Floats
 from myocue.analysis.studies.significance import add_tests
-from myocue.analysis.studies.subjects import Panel, Subjects, Summary, mean_and_sd
+from myocue.analysis.studies.subjects import Panel, Subjects, Summary, spread_cell
 
 # What each one-sided approach should be blind within
 BLIND = {"temporal": "timing", "spatial": "muscles"}
@@ -85,7 +85,7 @@ def add_clusters(section: Section, subjects: Subjects, draw: bool) -> list[Row]:
         row: Row = dict(zip(_PLACE, place, strict=True)) | {"subjects": int(np.isfinite(op[:, k]).sum())}
         guess = spread(chance[:, k])[0]
         shown.append(
-            row | {"lca": mean_and_sd("lca", lca[:, k]), "chance": guess, "op": mean_and_sd("op", op[:, k])}
+            row | {"lca": spread_cell("lca", lca[:, k]), "chance": guess, "op": spread_cell("op", op[:, k])}
         )
         row["mean_lca"], row["sd_lca"] = spread(lca[:, k])
         row["mean_op"], row["sd_op"] = spread(op[:, k])

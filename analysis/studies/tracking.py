@@ -13,6 +13,7 @@ from myocue.analysis.studies.attempts import Attempt, StoredTask
 from myocue.analysis.studies.registry import Options
 from myocue.storage.progress import Progress
 from myocue.storage.session import Session
+from myocue.storage.wording import counted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -35,8 +36,8 @@ def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -
     section.summary |= {key.removesuffix("_share"): overall[key] for key in _MEASURES}
     section.summary |= {"signal": signal, "levels": levels, "attempts": rows}
     section.lines = [
-        f"Over {len(rows)} trial(s), {signal} strayed from the target by {overall['rmse']:.1f}% of "
-        f"its maximum (RMS). The best steady level would stray by {overall['steady_rmse']:.1f}%."
+        f"Over {counted(len(rows), 'trial')}, {signal} strayed from the target by {overall['rmse']:.1f}% "
+        f"of its maximum (RMS). The best steady level would stray by {overall['steady_rmse']:.1f}%."
     ]
     section.table("levels", [*levels, {"level": "all"} | overall], "By level (in % of the maximum)")
     section.table("attempts", rows)

@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from myocue.app.commands.output import add_force, add_json, progress, report
+from myocue.storage.lists import list_parts
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -33,7 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from myocue.app.work import adapt_jobs
 
-    words = [word.strip() for given in args.drop for word in given.split(",")]
+    words = [word for given in args.drop for word in list_parts(given)]
     drop = [int(word) - 1 if word.isdecimal() else word for word in words]
     how = {"unlabelled": args.unlabelled, "repetitions": args.repetitions, "phase": args.phase, "drop": drop}
     done = adapt_jobs.adapt(args.model, args.sessions, args.output, args.force, progress, **how)

@@ -10,13 +10,19 @@ from myocue.analysis.models.registry import MODELS
 from myocue.analysis.studies.registry import ANALYSES, Options
 from myocue.app.commands.output import add_force, add_json, progress, report, say
 from myocue.storage.errors import MyocueError
+from myocue.storage.limits import MAX_CHANNELS
+from myocue.storage.lists import list_parts, places_in
 
 _GRID = {"layout": "layout", "bad": "bad", "restarts": "restarts", "seed": "seed", "mains_hz": "mains"}
 _MAPS = {"modules": "modules", "repetitions": "repetitions", "spacing_mm": "spacing"}
 
 
 def channels(text: str) -> tuple[int, ...]:
-    return () if text == "none" else tuple(int(number) - 1 for number in text.split(","))
+    """From 0. The session is not open yet, so they cannot be named."""
+    found = [] if text == "none" else [places_in(part, MAX_CHANNELS) for part in list_parts(text) or [text]]
+    if not all(found):
+        raise argparse.ArgumentTypeError(f"{text!r} is no list of channels. Count from 1, as in 2,5-7.")
+    return tuple(place for places in found for place in places)
 
 
 # Flag -> (the option that it serves, its arguments)

@@ -1,7 +1,6 @@
 """myocue edit"""
 
 import argparse
-import re
 from dataclasses import asdict
 from itertools import product
 from pathlib import Path
@@ -17,6 +16,7 @@ from myocue.storage.edit_saving import fold, obstacle, save_copy, save_edits
 from myocue.storage.edit_table import UNITS, TableOptions, read_trials
 from myocue.storage.editing import Editor, remark
 from myocue.storage.errors import MyocueError
+from myocue.storage.lists import places_named
 from myocue.storage.session import EDGES, Session, Trial
 from myocue.storage.session_file import open_session
 
@@ -130,7 +130,9 @@ def _edit(editor: Editor, args: argparse.Namespace, notes: list[str]) -> None:
     for bad, lists in ((False, args.good), (True, args.bad)):
         for (text,) in lists:
             editor.mark(
-                _numbers(text, session.streams[args.stream].info.channels, "channel"), bad, args.stream
+                places_named(text, session.streams[args.stream].info.channels, "channel", "the session"),
+                bad,
+                args.stream,
             )
     editor.describe_setup(**asdict(given_setup(args, session.meta.setup)))
     _edit_times(editor, args)
@@ -156,10 +158,12 @@ def _edit_times(editor: Editor, args: argparse.Namespace) -> None:
     for edge in EDGES:
         for number, channels, time in getattr(args, edge):
             trials = session.trials or [span.trial for span in find_spans(session, find_recipe(args.session))]
-            chosen = _numbers(number, ("",) * len(trials), "trial")
+            chosen = places_named(number, ("",) * len(trials), "trial", "the session")
             if len(chosen) > 1 and time not in ("auto", "none"):
                 raise MyocueError(f"--{edge} takes one trial with a time. Repeat it for each.")
-            for k, channel in product(chosen, _numbers(channels, session.emg.info.channels, "channel")):
+            for k, channel in product(
+                chosen, places_named(channels, session.emg.info.channels, "channel", "the session")
+            ):
                 if time == "auto":
                     editor.reset_times(trials[k], channel, [edge])
                 else:
@@ -173,7 +177,7 @@ def _edit_trials(editor: Editor, args: argparse.Namespace) -> None:
     names = ("",) * len(listed)
     for flag in ("delete", "reject", "relabel", "move", "keep"):
         for text, *values in getattr(args, flag):
-            wanted = _numbers(text, names, "trial")
+            wanted = places_named(text, names, "trial", "the session")
             if gone := [k + 1 for k in wanted if k not in listed]:
                 raise MyocueError(f"Trial {gone[0]} cannot be both deleted and changed. Choose one.")
             places = {id(trial): k for k, trial in enumerate(session.trials)}
@@ -195,22 +199,6 @@ def _edit_trials(editor: Editor, args: argparse.Namespace) -> None:
                     zip(map(id, edit.removed), edit.added or [None] * len(edit.removed), strict=True)
                 )
                 listed = {k: now for k, trial in listed.items() if (now := became.get(id(trial), trial))}
-
-
-def _numbers(text: str, names: tuple[str, ...], what: str) -> list[int]:
-    """From 0, for a list of names, numbers from 1 and ranges."""
-    found: list[int] = []
-    for part in [text] if text in names else map(str.strip, text.split(",")):
-        span = re.fullmatch(r"(\d{1,9})(?:-(\d{1,9}))?", part)
-        if part and part in names:
-            found.append(names.index(part))
-        elif span and 1 <= int(span[1]) <= int(span[2] or span[1]) <= len(names):
-            found += range(int(span[1]) - 1, int(span[2] or span[1]))
-        else:
-            raise MyocueError(
-                f"There is no {what} {part!r}: the session has {len(names)}. Count from 1, as in 2,5-7."
-            )
-    return found
 
 
 def _seconds(text: str) -> float:

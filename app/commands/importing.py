@@ -14,6 +14,7 @@ from myocue.storage.importers.formats import FORMATS, ROLES
 from myocue.storage.importers.preview import ImportPreview, summary
 from myocue.storage.layout import LAYOUT_HELP
 from myocue.storage.session_file import open_session
+from myocue.storage.wording import counted
 
 _MARKS = {"point": ".", "comma": ","}
 
@@ -132,7 +133,7 @@ def _show(args: argparse.Namespace, found: ImportPreview) -> None:
     del result["result"]
     for column in result["columns"]:
         del column["outline"]
-    lines = [f"{found.format}, {len(found.files)} file(s)", *_table(found)] if found.columns else []
+    lines = [f"{found.format}, {counted(len(found.files), 'file')}", *_table(found)] if found.columns else []
     if found.result:
         lines += [found.result["description"], *(f"Note: {note}" for note in found.result["notes"])]
     if lines or args.json:

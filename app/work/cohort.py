@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from myocue.analysis.api import opened
-from myocue.analysis.findings.prose import counted, say
+from myocue.analysis.findings.prose import say
 from myocue.analysis.findings.sections import Findings, Section
 from myocue.analysis.studies.recipes import spelled_out
 from myocue.analysis.studies.registry import Options, analysis_module, find_analysis
@@ -21,6 +21,7 @@ from myocue.storage.errors import MyocueError, in_words
 from myocue.storage.files import safe_name
 from myocue.storage.installing import how_to_install
 from myocue.storage.progress import Progress, quiet
+from myocue.storage.wording import counted
 
 Outcome = Section | str  # or why there is none
 _CONNECT_S = 10

@@ -9,7 +9,7 @@ from typing import Any
 from myocue.storage.errors import MyocueError
 from myocue.storage.exporters.common import Exported, whole_files
 from myocue.storage.exporters.spreadsheet import create_csv, write_rows
-from myocue.storage.progress import Progress, part_of, quiet
+from myocue.storage.progress import Progress, in_turn, part_of, quiet
 from myocue.storage.session import Session
 
 
@@ -151,8 +151,7 @@ def export_sessions(
 ) -> tuple[list[Exported], list[str]]:
     """Each session to its output. Returns what was written, and why any of them failed."""
     done, problems = [], []
-    for k, (path, output) in enumerate(pairs):
-        share = part_of(progress, k / len(pairs), (k + 1) / len(pairs))
+    for (path, output), share in in_turn(progress, pairs):
         try:
             done.append(export_session(path, output, format, force=force, progress=share, **options))
         except MyocueError as error:

@@ -11,7 +11,7 @@ from myocue.app.work.converting import import_files
 from myocue.app.work.study import models_folder
 from myocue.storage.errors import MyocueError
 from myocue.storage.journal import unused_path
-from myocue.storage.progress import Progress, part_of
+from myocue.storage.progress import Progress, in_turn, part_of
 
 
 def import_groups(
@@ -21,8 +21,7 @@ def import_groups(
     sessions: list[Path] = []
     failed: list[Path] = []
     reasons: list[str] = []
-    for k, group in enumerate(groups):
-        part = part_of(progress, k / len(groups), (k + 1) / len(groups))
+    for group, part in in_turn(progress, groups):
         try:
             sessions.append(import_files(group, unused_path(study, group[0].stem), progress=part, **options))
         except MyocueError as error:

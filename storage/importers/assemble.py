@@ -15,6 +15,7 @@ from myocue.storage.importers.roles import assign_roles
 from myocue.storage.importers.streams import check_rows, make_stream
 from myocue.storage.limits import MAX_STREAMS
 from myocue.storage.session import Event, Metadata, Session, Stream, StreamKind, Trial
+from myocue.storage.wording import counted
 
 _KINDS: dict[str, StreamKind] = {
     "acc": "acceleration",
@@ -111,10 +112,12 @@ def _add_marks(
     if main.pages > 1:
         recording.notes.append(
             f"{main.group or recording.path.name} was read as {main.pages} trials of "
-            f"{len(emg.info.channels)} channel(s), laid end to end."
+            f"{counted(len(emg.info.channels), 'channel')}, laid end to end."
         )
     if placed:
-        recording.notes.append(f"{recording.path.name} is not continuous: {len(placed)} seam(s) are marked.")
+        recording.notes.append(
+            f"{recording.path.name} is not continuous, and has {counted(len(placed), 'seam')}."
+        )
     recording.notes += _remarks(session, marks, how)
     session.events += [
         Event("seam", seam.time_s, seam.text) for seam in seams if seam.time_s < emg.duration_s
@@ -220,10 +223,10 @@ def _spelt_two_ways(labels: set[str]) -> list[tuple[str, str]]:
 def _remarks(session: Session, marks: Sequence[Mark], how: str) -> list[str]:
     notes = []
     if outside := sum(not 0 <= m.time_s + m.duration_s / 2 <= session.emg.duration_s for m in marks):
-        notes.append(f"{outside} marker(s) lie outside the EMG.")
+        notes.append(f"The file has {counted(outside, 'marker')} outside the EMG.")
     if session.events and not session.trials and not how:
         notes.append(
-            f"{len(session.events)} marker(s) were kept as events. "
+            f"Kept as events: {counted(len(session.events), 'marker')}. "
             "If each starts a trial that lasts until the next, use --labels markers."
         )
     spellings = _spelt_two_ways({trial.label for trial in session.trials})
@@ -232,7 +235,7 @@ def _remarks(session: Session, marks: Sequence[Mark], how: str) -> list[str]:
     ]
     if brief := [trial for trial in session.trials if trial.stop_s - trial.start_s < _BRIEF_TRIAL_S]:
         notes.append(
-            f"{len(brief)} trial(s) last under {_BRIEF_TRIAL_S * 1000:g} ms, the first {brief[0].label!r} at "
-            f"{brief[0].start_s:g} s. Check the labels for typing mistakes."
+            f"The file has {counted(len(brief), 'trial')} of under {_BRIEF_TRIAL_S * 1000:g} ms, the first "
+            f"{brief[0].label!r} at {brief[0].start_s:g} s. Check the labels for typing mistakes."
         )
     return notes

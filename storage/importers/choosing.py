@@ -1,6 +1,5 @@
 """The columns that the user names."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -8,6 +7,7 @@ from myocue.storage.errors import MyocueError
 from myocue.storage.importers import columns
 from myocue.storage.importers.formats import ROLES
 from myocue.storage.importers.recording import Options, Recording, Signal
+from myocue.storage.lists import places_in
 from myocue.storage.wording import listed
 
 _LISTED = 20
@@ -23,10 +23,8 @@ def find(recording: Recording, wanted: str, option: str) -> list[Signal]:
     )
     if found and wanted:
         return found
-    if match := re.fullmatch(r"(\d{1,5})(?:-(\d{1,5}))?", wanted):
-        first, last = int(match[1]), int(match[2] or match[1])
-        if 1 <= first <= last <= len(signals):
-            return signals[first - 1 : last]
+    if places := places_in(wanted, len(signals)):
+        return [signals[k] for k in places]
     known = listing(signals)
     what = "variable" if any(signal.group for signal in signals) else "column"
     raise MyocueError(

@@ -11,6 +11,7 @@ from myocue.storage.importers.questions import Question
 from myocue.storage.importers.recording import Mark, Recording, Signal
 from myocue.storage.importers.timing import SECONDS, Timing, clock_seconds, likely_unit, timing
 from myocue.storage.limits import MAX_RATE_HZ
+from myocue.storage.wording import counted
 
 _AGREEMENT = 0.02
 
@@ -24,7 +25,8 @@ def follow_clock(
         return
     if timed.breaks:
         recording.notes.append(
-            f"The times in {recording.path.name} jump {len(timed.breaks)} time(s); the parts were joined."
+            f"The times in {recording.path.name} have {counted(len(timed.breaks), 'jump')}; "
+            "the parts were joined."
         )
         recording.marks += [
             Mark("the times jump", int(timed.places[row]) / timed.rate_hz, seam=True) for row in timed.breaks

@@ -21,6 +21,7 @@ from myocue.storage.importers.text import NotText
 from myocue.storage.layout import find_layout
 from myocue.storage.progress import Progress, quiet
 from myocue.storage.session import Session, Stream, Trial
+from myocue.storage.wording import counted
 
 _MOST_NOTES = 40
 
@@ -163,8 +164,8 @@ def _notes_on_files(
 ) -> list[str]:
     notes = []
     if others := [file.name for file in set(files) - set(used)]:
-        why = "do not fit the pattern" if options.pattern else "are of another format than the rest"
-        notes.append(f"{len(others)} file(s) {why} and were left out, such as {min(others)}.")
+        why = "not fitting the pattern" if options.pattern else "of another format than the rest"
+        notes.append(f"Left out {counted(len(others), 'file')} {why}, such as {min(others)}.")
     if _joined_without_trials(session) and not options.unlabelled:
         readings = [f'--pattern "{r.value}" for {r.title}' for r in folders.suggest_patterns(used)]
         if len(readings) > 1:

@@ -8,6 +8,7 @@ from myocue.storage.importers.choosing import first_few
 from myocue.storage.importers.questions import Question
 from myocue.storage.importers.recording import Options, Recording, Signal
 from myocue.storage.session import Stream
+from myocue.storage.wording import counted
 
 _SLOWEST_HZ = {"raw": 10.0, "envelope": 2.0}
 _SLOW_HZ = 50.0
@@ -53,7 +54,7 @@ def check_spikes(recording: Recording, emg: Stream) -> None:
     if usual >= 10 and max(emg.data.max(), -emg.data.min()) > 100 * usual:
         rows = np.flatnonzero((np.abs(emg.data) > 100 * usual).any(axis=1))
         recording.notes.append(
-            f"{len(rows)} sample(s) are over 100 times the usual size, "
+            f"The file has {counted(len(rows), 'sample')} of over 100 times the usual size, "
             f"the first at {rows[0] / emg.info.rate_hz:g} s. "
             "If lines ran together there, mend them."
         )

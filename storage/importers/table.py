@@ -139,7 +139,7 @@ class Table:
         if flaws:
             notes.append(
                 f"{_lines([flaw.line[0] for flaw in flaws])} of {self.path.name} could not be read, "
-                f"and count(s) as lost: {self._fault(flaws[0].line[1])}."
+                f"and went down as lost: {self._fault(flaws[0].line[1])}."
             )
         self.comments += [(row, text) for row, line in self._messages for text in _remarks(line[1])]
         self.comments = sorted(

@@ -6,6 +6,7 @@ import numpy as np
 
 from myocue.analysis.signal.band import Band
 from myocue.analysis.signal.features import Floats
+from myocue.analysis.signal.framing import FrameCutter
 from myocue.analysis.signal.reading import LEAD_S, signal_filter
 from myocue.analysis.signal.source import Source
 from myocue.storage.session import StreamInfo
@@ -22,19 +23,13 @@ class Levels:
     """The mean of rectified raw EMG, or of an envelope, in each frame. It keeps its state."""
 
     def __init__(self, info: StreamInfo, band: Band) -> None:
-        self.length = max(1, round(FRAME_S * info.rate_hz))
+        self._cut = FrameCutter(FRAME_S, info.rate_hz)
+        self.length = self._cut.length
         self._filter = signal_filter(info, band)
-        self._spare: Floats | None = None
 
     def __call__(self, block: Floats) -> Floats:
         """The frames × channels that `block` completes."""
-        if self._filter:
-            block = np.abs(self._filter(block))
-        if self._spare is not None and len(self._spare):
-            block = np.concatenate([self._spare, block])
-        count = len(block) // self.length
-        self._spare = block[count * self.length :].copy()
-        return block[: count * self.length].reshape(count, self.length, block.shape[1]).mean(axis=1)
+        return self._cut(np.abs(self._filter(block)) if self._filter else block).mean(axis=1)
 
 
 def read_levels(source: Source, band: Band, start_s: float, stop_s: float) -> tuple[Floats, float]:
@@ -47,6 +42,12 @@ def read_levels(source: Source, band: Band, start_s: float, stop_s: float) -> tu
     cuts = [*range(first - lead, last, _READ_FRAMES), last]
     parts = [levels(source.read(a * step_s, b * step_s)) for a, b in pairwise(cuts)]
     return np.concatenate([np.empty((0, len(source.channels))), *parts])[lead:], step_s
+
+
+def envelope_offset(frames: Floats) -> Floats:
+    """What to take from each channel of an envelope, so that its rest lies near zero."""
+    low, high = np.quantile(smoothed(frames, 8), [0.02, 0.95], axis=0)
+    return low - np.clip(low, 0, 0.1 * (high - low))
 
 
 def trailing_mean(frames: Floats, length: int) -> Floats:

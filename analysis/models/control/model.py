@@ -10,7 +10,14 @@ from myocue.analysis.models.control import takes as timing
 from myocue.analysis.models.control.confidence import usual_misfit
 from myocue.analysis.models.control.decoder import ControlDecoder, grouped
 from myocue.analysis.models.control.lessons import SCENES, Teacher, joined, nothing
-from myocue.analysis.models.control.levels import HISTORY, grouping, read_levels, smoothed, stretches
+from myocue.analysis.models.control.levels import (
+    HISTORY,
+    envelope_offset,
+    grouping,
+    read_levels,
+    smoothed,
+    stretches,
+)
 from myocue.analysis.models.control.limits import fit_limits
 from myocue.analysis.models.control.network import STEPS, chances, train_network
 from myocue.analysis.models.control.takes import Take, find_take
@@ -75,10 +82,9 @@ class Control(Model[ControlSettings]):
             training.progress(0.2, "Reading the everyday activity")
             ignored.append(read_levels(part.source, settings.band, part.start_s, part.stop_s)[0])
         frames = np.concatenate([one[0] for one in read])
-        arrays = _scales(frames, training.info.kind == "raw") | {"wake": wake}
-        arrays |= fit_limits(
-            np.concatenate([frames, *ignored]) - arrays["offset"], training.info.kind == "raw"
-        )
+        raw = training.info.kind == "raw"
+        arrays = _scales(frames, raw) | {"wake": wake}
+        arrays |= fit_limits(np.concatenate([frames, *ignored]) - arrays["offset"], raw)
         arrays["still_s"] = learn_stillness(training.spans, training.info)
         takes = _takes(arrays, training.spans, read)
         everyday = grouped(arrays, np.concatenate([frames[:0], *ignored]))
@@ -164,8 +170,7 @@ def _read(span: Span, settings: ControlSettings) -> _Read:
 
 
 def _scales(frames: Floats, raw: bool) -> Arrays:
-    low, high = np.quantile(smoothed(frames, 8), [0.02, 0.95], axis=0)
-    offset = np.zeros_like(low) if raw else low - np.clip(low, 0, 0.1 * (high - low))
+    offset = np.zeros(frames.shape[1]) if raw else envelope_offset(frames)
     arrays = {"offset": offset, "mixing": grouping(np.maximum(frames - offset, 0))}
     means = smoothed(grouped(arrays, frames), 8)
     low, high = np.quantile(means, [0.1, 0.95], axis=0)

@@ -77,8 +77,7 @@ def _slopes(layers: list[np.ndarray], rows: np.ndarray, allowed: np.ndarray) -> 
     # The limit keeps the numbers clear of the subnormal range, where arithmetic is very slow.
     powers = np.exp(np.maximum(scores - scores.max(axis=1, keepdims=True), -25))
     right = powers * allowed
-    error = (powers / powers.sum(axis=1, keepdims=True) - right / right.sum(axis=1, keepdims=True)) / len(
-        rows
-    )
+    error = powers / powers.sum(axis=1, keepdims=True) - right / right.sum(axis=1, keepdims=True)
+    error /= len(rows)
     back = (error @ weights.T) * (hidden > 0)
     return [rows.T @ back, back.sum(axis=0), hidden.T @ error, error.sum(axis=0)]

@@ -14,6 +14,7 @@ from myocue.app.gui.widgets.controls import button, configured, row
 from myocue.app.gui.widgets.findings_view import FindingsView
 from myocue.app.gui.widgets.job_bar import JobBar
 from myocue.storage.errors import MyocueError
+from myocue.storage.wording import counted
 
 
 class AnalysesPage(QWidget):
@@ -117,6 +118,6 @@ class AnalysesPage(QWidget):
         self.view.show_findings(found)
         if found.failures:
             self._jobs.say(
-                f"{len(found.failures)} session(s) could not be analysed; the reasons are at the top.",
+                f"{counted(len(found.failures), 'session')} could not be analysed. The top says why.",
                 theme.WARN,
             )

@@ -17,7 +17,6 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from myocue.analysis.findings.prose import counted
 from myocue.analysis.measures.recipe import DEFAULTS, SIGNALS, Recipe, SignalName
 from myocue.analysis.signal.feature_names import GROUPS, NAMES, parse_features
 from myocue.app.gui.widgets import theme
@@ -27,6 +26,7 @@ from myocue.app.host.settings import recall, remember
 from myocue.app.work.exporting import FORMATS, choose_format
 from myocue.storage.errors import MyocueError
 from myocue.storage.exporters.common import Exported, distinct
+from myocue.storage.wording import counted
 
 _LINES_SHOWN = 2
 

@@ -14,6 +14,7 @@ from myocue.app.gui.widgets.plots import Graph, Ink, Key, Plot, colour
 from myocue.app.live.activity import amount
 from myocue.app.work.study import Overview, caption
 from myocue.storage.editing import remark
+from myocue.storage.wording import counted
 
 _KINDS: dict[Ink, str] = {"GOOD": "trial", "WARN": "test trial", "BAD": "rejected"}
 _WIDEST_NAME = 140  # pixels
@@ -119,7 +120,7 @@ class SessionPage(QWidget):
         if detected := sum(trial.origin == "detected" for trial in kept):
             signal.insert(3, f"{detected} detected by the program")
         if view.bad_channels:
-            signal.append(f"{len(view.bad_channels)} channel(s) marked bad")
+            signal.append(f"{counted(len(view.bad_channels), 'channel')} marked bad")
         origin = [caption(view.meta), *(word for word, applies in marks.items() if applies)]
         self.show_text(view.path.stem, " · ".join(origin) + "\n" + " · ".join(signal))
         self.notes.setPlainText(view.meta.notes)

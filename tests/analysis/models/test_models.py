@@ -7,7 +7,8 @@ from bursts import RATE, burst_session, with_info
 
 from myocue.analysis.evaluation.events import match_events
 from myocue.analysis.evaluation.folds import assign_folds
-from myocue.analysis.evaluation.scoring import Decision, Result, cross_validate, score
+from myocue.analysis.evaluation.results import Decision, Result
+from myocue.analysis.evaluation.scoring import cross_validate, score
 from myocue.analysis.models.dataset import gather
 from myocue.analysis.models.live import LiveDecision, decide
 from myocue.analysis.models.pipeline import fit

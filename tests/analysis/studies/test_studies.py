@@ -10,7 +10,7 @@ from myocue.analysis import analyse, evaluate, import_recording
 from myocue.analysis.evaluation.results import Decision, Result
 from myocue.analysis.evaluation.statistics import by_subject, friedman_then_wilcoxon, t_or_wilcoxon
 from myocue.analysis.findings.sections import Section
-from myocue.analysis.signal import kinematics
+from myocue.analysis.signal.curves import exponential_fit, line_fit
 from myocue.analysis.studies import intention
 from myocue.analysis.studies.intention import importance
 from myocue.analysis.studies.registry import Options
@@ -75,11 +75,11 @@ def test_speed_on_uncalibrated_voltages_and_what_it_refuses():
 def test_fits_and_states_against_known_answers():
     x = np.linspace(0.1, 2, 40)
     noisy = 3 * x + np.random.default_rng(0).normal(size=40)
-    line, theirs = kinematics.linear_fit(x, noisy), stats.linregress(x, noisy)
+    line, theirs = line_fit(x, noisy), stats.linregress(x, noisy)
     assert (line.gain, line.offset, line.r2) == pytest.approx(
         (theirs.slope, theirs.intercept, theirs.rvalue**2)
     )
-    curve = kinematics.exponential_fit(x, 7 * np.exp(-3 * x) + 2)
+    curve = exponential_fit(x, 7 * np.exp(-3 * x) + 2)
     assert (curve.gain, curve.decay, curve.offset, curve.r2) == pytest.approx((7, 3, 2, 1), rel=1e-3)
     unrelated = state_confusion(np.random.default_rng(1).random(400), np.arange(400.0), 4, 5, 0)
     assert unrelated.trace() / 400 == pytest.approx(0.25, abs=0.07)

@@ -17,6 +17,7 @@ from myocue.storage.edit_table import UNITS, TableOptions, read_trials
 from myocue.storage.editing import Editor
 from myocue.storage.errors import MyocueError
 from myocue.storage.session import Trial
+from myocue.storage.wording import counted
 
 _NUDGE = 0.005  # of the span in view
 
@@ -173,7 +174,7 @@ class Edits:
             )
             trials = read_trials(path, session.emg.info.rate_hz, options, notes)
             self.make(lambda editor: editor.add(trials, replacing=replacing.isChecked()))
-            self._jobs.say(" ".join([f"Added {len(trials)} trial(s) from {path.name}.", *notes]))
+            self._jobs.say(" ".join([f"Added {counted(len(trials), 'trial')} from {path.name}.", *notes]))
 
         form.ask(apply)
 

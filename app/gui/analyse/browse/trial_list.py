@@ -27,11 +27,12 @@ _Role = Qt.ItemDataRole
 def trial_counts(session: Session) -> str:
     if not session.trials:
         return "No trials yet. Detect them, read them from a table, or drag in the Trials strip."
+    bad = sum(len(stream.bad_channels) for stream in session.streams.values())
     counts = {
         "kept": len(session.kept_trials),
         "rejected": len(session.trials) - len(session.kept_trials),
         "detected by the program": sum(trial.origin == "detected" for trial in session.trials),
-        "bad channel(s)": sum(len(stream.bad_channels) for stream in session.streams.values()),
+        "bad channel" if bad == 1 else "bad channels": bad,
     }
     return " · ".join(f"{count} {what}" for what, count in counts.items() if count)
 
