@@ -7,7 +7,7 @@ import math
 import os
 import re
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
@@ -61,6 +61,11 @@ def check_target(path: Path, *, force: bool) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise MyocueError(f"Cannot create {path.parent}: {error.strerror}. Choose another folder.") from error
+
+
+def is_among(path: Path, others: Iterable[Path]) -> bool:
+    """Whether writing to `path` would replace one of the files `others`, under whatever name."""
+    return path.exists() and any(other.exists() and path.samefile(other) for other in others)
 
 
 def _check_name(path: Path) -> None:

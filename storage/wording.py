@@ -1,5 +1,6 @@
-"""Lists and counts in messages."""
+"""Lists, counts and tables in plain text."""
 
+import re
 from collections.abc import Sequence
 
 
@@ -12,3 +13,14 @@ def listed(items: Sequence[str], most: int = 12) -> str:
 def counted(number: int, noun: str) -> str:
     """As in "1 trial" and "1,200 trials"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    """A table's lines, with each column as wide as its longest cell."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
+def natural(text: str) -> str:
+    """What to sort by, so that 2 comes before 10."""
+    return re.sub(r"\d+", lambda number: number[0].zfill(20), text)

@@ -10,6 +10,7 @@ from myocue.analysis.findings.prose import NEW_PARAGRAPH, Sentence, fixed, merge
 from myocue.storage.exporters.spreadsheet import to_csv
 from myocue.storage.files import check_target, whole_file
 from myocue.storage.layout import Layout
+from myocue.storage.wording import aligned
 
 if TYPE_CHECKING:
     from myocue.analysis.findings.plots import Draw
@@ -63,8 +64,7 @@ class Section:
         lines = [self.title, *self.lines]
         for title, rows in self.tables.items():
             grid = [list(map(column_name, rows[0])), *cells(rows)]
-            widths = [max(map(len, column)) for column in zip(*grid, strict=True)]
-            lines += ["", title, *("  " + "  ".join(map(str.ljust, line, widths)).rstrip() for line in grid)]
+            lines += ["", title, *(f"  {line}" for line in aligned(grid))]
         if self.notes:
             lines += ["", *self.notes]
         return "\n".join(lines)

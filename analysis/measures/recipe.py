@@ -4,7 +4,7 @@ import tomllib
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 from myocue.analysis.models.declaration import Settings, choice, number, text
 from myocue.storage.errors import MyocueError
@@ -51,12 +51,7 @@ class Recipe(Settings):
 
     def changed(self, given: Mapping[str, object]) -> Self:
         """With the `given` values, which are checked."""
-        known = self.declared()
-        for key in given:
-            if key not in known:
-                raise MyocueError(f"A recipe has no setting {key!r}. Its settings are: {', '.join(known)}.")
-        values: dict[str, Any] = {key: known[key].parse(key, value) for key, value in given.items()}
-        recipe = replace(self, **values)
+        recipe = replace(self, **self.checked(given, "A recipe"))
         if recipe.low_hz >= recipe.high_hz:
             raise MyocueError("low_hz must be below high_hz. Widen the band.")
         if recipe.ecg and recipe.ecg_hz >= recipe.high_hz:

@@ -1,7 +1,6 @@
 """The trials that a model may use."""
 
 import hashlib
-import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -13,7 +12,7 @@ from myocue.analysis.signal.missing import fill_missing
 from myocue.analysis.signal.source import Source, Span, owned_time
 from myocue.storage.errors import MyocueError
 from myocue.storage.session import VOLTS, Session, StreamInfo, Trial
-from myocue.storage.wording import listed
+from myocue.storage.wording import listed, natural
 
 SHORTEST_TRIAL = 4  # samples
 EVERYDAY = "everyday"  # the built-in protocol
@@ -208,4 +207,4 @@ def _example(session: Session, trials: Sequence[Trial], k: int) -> Example | Non
 
 def ordered(labels: Iterable[str]) -> list[str]:
     """Distinct labels in alphabetical order, with 2 before 10."""
-    return sorted(set(labels), key=lambda label: (re.sub(r"\d+", lambda n: n[0].zfill(20), label), label))
+    return sorted(set(labels), key=lambda label: (natural(label), label))

@@ -26,6 +26,11 @@ class Setting:
     def help(self) -> str:
         return f"{self.meaning} ({self.unit})" if self.unit else self.meaning
 
+    def line(self, key: str, width: int) -> str:
+        """For --help."""
+        choices = f": {', '.join(self.choices)}" if self.choices else ""
+        return f"  {f'{key}={self.default}':<{width}}{self.help}{choices}"
+
     def parse(self, key: str, value: object) -> float | str:
         text = str(value).strip()
         if self.choices:
@@ -71,6 +76,15 @@ class Settings:
     def declared(cls) -> dict[str, Setting]:
         return {one.name: one.metadata["setting"] for one in fields(cls)}
 
+    @classmethod
+    def checked(cls, given: Mapping[str, object], owner: str) -> PlainSettings:
+        """The `given` values, each in its own type. `owner` is what messages call these settings."""
+        known = cls.declared()
+        for key in given:
+            if key not in known:
+                raise MyocueError(f"{owner} has no setting {key!r}. Its settings are: {', '.join(known)}.")
+        return {key: known[key].parse(key, value) for key, value in given.items()}
+
 
 @dataclass(frozen=True)
 class ModelSettings(Settings):
@@ -101,14 +115,8 @@ class ModelSettings(Settings):
     @classmethod
     def parse(cls, given: Mapping[str, object], model: str) -> Self:
         """The checked `given` values, and defaults for the rest. `model` is its name, for messages."""
-        known = cls.declared()
-        for key in given:
-            if key not in known:
-                raise MyocueError(f"{model} has no setting {key!r}. Its settings are: {', '.join(known)}.")
-        values: PlainSettings = {
-            key: one.parse(key, given.get(key, one.default)) for key, one in known.items()
-        }
-        return cls(**values)
+        defaults = {key: setting.default for key, setting in cls.declared().items()}
+        return cls(**cls.checked(defaults | dict(given), model))
 
     def plain(self) -> PlainSettings:
         return {

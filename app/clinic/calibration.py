@@ -17,6 +17,7 @@ from myocue.storage.wording import listed
 
 READY_S, REST_S, EFFORT_S, RECOVER_S = 3.0, 4.0, 4.0, 4.0
 SUSTAINED_S = 1.0  # a maximum is the best mean over this long, so that a knock is not one
+ABOVE_REST = 2.0  # times rest, from which a muscle counts as working
 _MOST_EFFORTS = 6
 _LEAST_RISE = {"envelope": 1.5, "raw": 2.0}  # times rest
 _FAINT = 5.0  # times rest

@@ -13,6 +13,7 @@ from myocue.app.clinic.patient import Patient, load_patient, same_code
 from myocue.app.clinic.rows import Row
 from myocue.app.clinic.visit import IN_NAME, MARK, Visit, read_visit
 from myocue.app.work.study import list_sessions
+from myocue.devices.registry import parse_spec
 from myocue.storage.errors import MyocueError
 from myocue.storage.layout import ring
 from myocue.storage.recovery import interrupted, recover
@@ -168,7 +169,7 @@ def _settings(exercise: Exercise) -> Hashable:
 def unlike(visit: Visit, reference: Visit) -> list[str]:
     a, b = visit.info, reference.info
     # The address is left out: the same device may come back on another port.
-    kinds = {v.meta.device.split(",")[0].split(":")[0] for v in (visit, reference)}
+    kinds = {parse_spec(one.meta.device).kind for one in (visit, reference)}
     same_signal = (a.unit, a.kind) == (b.unit, b.kind) and abs(a.rate_hz / b.rate_hz - 1) < 0.05
     moved = any(reference.muscles.get(channel, name) != name for channel, name in visit.muscles.items())
     differences = {

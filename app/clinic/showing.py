@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from myocue.app.clinic.calibration import Calibrating
+from myocue.app.clinic.calibration import ABOVE_REST, Calibrating
 from myocue.app.clinic.coach import Coach
 from myocue.app.clinic.exercise import Advice, Exercise
 from myocue.app.clinic.exercising import Exercising
@@ -17,7 +17,6 @@ from myocue.app.live.activity import fold, membership
 
 Picture = Literal["movement", "meter", "hoops", "lake", "balloon", "sides", "pattern"]
 _GAMES: dict[str, Picture] = {"hold": "hoops", "relax": "lake", "isolate": "balloon"}
-_WORKING = 2.0  # times rest
 
 
 @dataclass(frozen=True)
@@ -145,5 +144,5 @@ def _shapes(coach: Coach, target: Values, captured: bool) -> tuple[Values, Value
     top = aim.max() or 1.0
     if captured:
         return now / top, aim / top
-    working = (activity > _WORKING * coach.rest).any()
+    working = (activity > ABOVE_REST * coach.rest).any()
     return now * (aim.sum() / top / (now.sum() or 1.0) if working else 0.0), aim / top

@@ -5,14 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from myocue.app.clinic.calibration import Guided, guided_script
+from myocue.app.clinic.calibration import ABOVE_REST, Guided, guided_script
 from myocue.app.clinic.frames import Values
 from myocue.app.clinic.motions import Motion
 from myocue.app.clinic.sites import Muscles
 from myocue.storage.errors import MyocueError
 from myocue.storage.session import StreamInfo
-
-_WORKING = 2.0  # times rest; below it, the ratio is that of two noises
 
 
 @dataclass(frozen=True)
@@ -64,7 +62,7 @@ def compare(pair: tuple[Muscles, Muscles], activity: Values, rest: Values, raw: 
     levels = np.array([muscles.level(activity) for muscles in pair])
     rests = np.array([muscles.level(rest) for muscles in pair])
     above = np.where(raw & (levels <= 0), np.nan, np.maximum(0, levels - rests))
-    working = bool((levels > _WORKING * rests).any())
+    working = bool((levels > ABOVE_REST * rests).any())
     return Sides(pair[0].name, pair[1].name, float(above[0]), float(above[1]), working)
 
 

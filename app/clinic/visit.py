@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from myocue.app.clinic.calibration import Calibration
+from myocue.app.clinic.calibration import ABOVE_REST, Calibration
 from myocue.app.clinic.exercise import Outcome
 from myocue.app.clinic.frames import Values
 from myocue.app.clinic.sites import Site
@@ -23,7 +23,6 @@ from myocue.storage.session import Metadata, Session, Stream, StreamInfo, Trial
 
 MARK = "feedback_visit"  # a key of the session's plan
 IN_NAME = "_visit_"
-_WORKING = 2.0  # times rest
 _LOOKS = 40  # at the signal, to find its rest
 
 
@@ -123,7 +122,7 @@ def _visit(path: Path, session: Session) -> Visit:
     patterns += [note["pattern"] for note in exercises.values() if note["pattern"]]
     if captured := [np.array(note["values"], float) for note in notes["target"] if note["captured"]]:
         rest = calibration.rest if calibration else _quietest(session.emg)
-        patterns += [values for values in captured if (values > _WORKING * rest).any()]
+        patterns += [values for values in captured if (values > ABOVE_REST * rest).any()]
     pattern = np.nan_to_num(np.array(patterns[-1], float).reshape(len(info.channels))) if patterns else None
     when = datetime.fromisoformat(session.meta.created)
     targets = [str(note["name"]) for note in notes["target"]]

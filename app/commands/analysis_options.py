@@ -129,9 +129,7 @@ def list_settings(parser: argparse.ArgumentParser) -> None:
     lines = []
     for name, kind in MODELS.items():
         lines += ["", f"{name}: {kind.summary}"]
-        for key, setting in kind.settings.items():
-            choices = f": {', '.join(setting.choices)}" if setting.choices else ""
-            lines.append(f"  {f'{key}={setting.default}':<26}{setting.help}{choices}")
+        lines += [setting.line(key, 26) for key, setting in kind.settings.items()]
     parser.epilog = "\n".join(lines[1:])
     parser.formatter_class = argparse.RawDescriptionHelpFormatter
 

@@ -16,6 +16,7 @@ from myocue.storage.edit_saving import fold, obstacle, save_copy, save_edits
 from myocue.storage.edit_table import UNITS, TableOptions, read_trials
 from myocue.storage.editing import Editor, remark
 from myocue.storage.errors import MyocueError
+from myocue.storage.importers.text import DECIMAL_MARKS
 from myocue.storage.lists import places_named
 from myocue.storage.session import EDGES, Session, Trial
 from myocue.storage.session_file import open_session
@@ -79,7 +80,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     found.add_argument("--time-unit", choices=UNITS, help="of the table (default: as its header says, or s)")
     found.add_argument("--length", type=float, metavar="S", help="of events that have only a start")
-    found.add_argument("--decimal", choices=("point", "comma"), help="the table's decimal mark")
+    found.add_argument("--decimal", choices=DECIMAL_MARKS, help="the table's decimal mark")
     found.add_argument("--encoding", help="the table's encoding, such as cp1250")
     add_setup(parser)
     parser.add_argument("-o", "--output", type=Path, help="edit a copy, and leave SESSION as it is")
@@ -148,7 +149,7 @@ def _edit(editor: Editor, args: argparse.Namespace, notes: list[str]) -> None:
             detect_trials(args.session, session.emg.bad_channels, settings, progress), replacing=args.replace
         )
     if args.events:
-        decimal = {"point": ".", "comma": ","}.get(args.decimal)
+        decimal = DECIMAL_MARKS.get(args.decimal)
         options = TableOptions(args.time_unit, args.length, args.label, decimal, args.encoding)
         editor.add(read_trials(args.events, session.emg.info.rate_hz, options, notes), replacing=args.replace)
 
@@ -223,5 +224,5 @@ def _lines(session: Session) -> list[str]:
         if stream.bad_channels:
             lines.append(f"Bad in {name}: {', '.join(stream.info.channels[k] for k in stream.bad_channels)}")
     if moved := session.moved_times:
-        lines.append(f"{len(moved)} onset(s) or offset(s) were moved by hand.")
+        lines.append(f"Onsets and offsets moved by hand: {len(moved)}.")
     return lines + [f"{key}: {value}" for key, value in session.meta.setup.known().items()]

@@ -12,11 +12,28 @@ from myocue.storage.errors import MyocueError
 from myocue.storage.importers.folders import PATTERN_HELP
 from myocue.storage.importers.formats import FORMATS, ROLES
 from myocue.storage.importers.preview import ImportPreview, summary
+from myocue.storage.importers.text import DECIMAL_MARKS
 from myocue.storage.layout import LAYOUT_HELP
 from myocue.storage.session_file import open_session
-from myocue.storage.wording import counted
+from myocue.storage.wording import aligned, counted
 
-_MARKS = {"point": ".", "comma": ","}
+# The flags that are named as their options
+_SAME_NAME = (
+    "labels",
+    "kind",
+    "layout",
+    "unit",
+    "encoding",
+    "subject",
+    "pattern",
+    "side_by_side",
+    "side",
+    "gain",
+    "offset",
+    "axes",
+    "sheet",
+    "allow_loss",
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -61,7 +78,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--allow-loss", action="store_true", help="import even if channels end early or most samples are lost"
     )
     add("--encoding", metavar="NAME", help="a text file's code page, such as cp1251 (default: detected)")
-    add("--decimal", choices=_MARKS, help="a text file's decimal mark (default: detected)")
+    add("--decimal", choices=DECIMAL_MARKS, help="a text file's decimal mark (default: detected)")
     add("--subject", default="", metavar="ID", help="the subject's code")
     add(
         "--side",
@@ -107,23 +124,12 @@ def _apart(target: str, files: list[Path], *args: object) -> Any:
 def _options(args: argparse.Namespace) -> dict[str, Any]:
     if wrong := [pair for pair in args.role if "=" not in pair]:
         raise MyocueError(f"Cannot use --role {wrong[0]}. Write it as COLUMN=ROLE, such as 9=force.")
-    same: tuple[str, ...] = (
-        "labels",
-        "kind",
-        "layout",
-        "unit",
-        "encoding",
-        "subject",
-        "pattern",
-        "side_by_side",
-    )
-    same += ("side", "gain", "offset", "axes", "sheet", "allow_loss")
-    return {key: getattr(args, key) for key in same} | {
+    return {key: getattr(args, key) for key in _SAME_NAME} | {
         "rate_hz": args.rate,
         "spacing_mm": args.spacing,
         "channels": [name.strip() for name in (args.channels or "").split(",") if name.strip()],
         "roles": {column.strip(): role.strip() for column, role in (p.rsplit("=", 1) for p in args.role)},
-        "decimal": _MARKS.get(args.decimal),
+        "decimal": DECIMAL_MARKS.get(args.decimal),
     }
 
 
@@ -148,5 +154,4 @@ def _table(found: ImportPreview) -> list[str]:
         rate = f"{c.rate_hz:.7g}" if c.rate_hz else "?"
         cells = [str(c.number), c.name[:60], c.role, c.unit, rate, str(c.samples), ", ".join(c.first)]
         rows.append(["".join(letter if letter.isprintable() else " " for letter in cell) for cell in cells])
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    return aligned(rows)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from myocue.app.commands.output import add_json, report, say
-from myocue.app.commands.send_option import add_send, outputs_for_model
+from myocue.app.commands.run_options import add_send, outputs_for_model
 from myocue.storage.errors import MyocueError
 
 if TYPE_CHECKING:

@@ -31,9 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         group.add_argument("--pair", nargs=2, action="append", metavar="MUSCLE", help="for co-contraction")
     group.add_argument("--save-recipe", action="store_true", help="save the recipe with the study")
     lines = [f"-o NAME.csv saves only {_TABLES[name]}.", "", "the recipe's settings, for --set:"]
-    for key, setting in Recipe.declared().items():
-        choices = f": {', '.join(setting.choices)}" if setting.choices else ""
-        lines.append(f"  {f'{key}={setting.default}':<20}{setting.help}{choices}")
+    lines += [setting.line(key, 20) for key, setting in Recipe.declared().items()]
     parser.epilog = "\n".join(lines)
     parser.formatter_class = argparse.RawDescriptionHelpFormatter
 

@@ -3,8 +3,15 @@
 import argparse
 from pathlib import Path
 
-from myocue.app.commands.output import add_force, add_json, progress, report, say
-from myocue.app.commands.send_option import add_send, outputs_for_model
+from myocue.app.commands.output import add_force, add_json, progress, report
+from myocue.app.commands.run_options import (
+    add_send,
+    add_side,
+    add_sound,
+    add_speed,
+    outputs_for_model,
+    playing,
+)
 from myocue.storage.errors import MyocueError
 
 
@@ -17,15 +24,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--score", type=Path, metavar="SESSION", help="score a test that was interrupted and recovered"
     )
     add("--subject", default="", metavar="ID", help="the subject's code")
-    add("--side", choices=("left", "right"), default="right")
+    add_side(parser)
     add("-o", "--output", type=Path, metavar="FILE", help="the session to write, which will hold the results")
     add("--repetitions", type=int, default=5, metavar="N", help="of each target (default: 5)")
     add("--seed", type=int, default=0, metavar="N", help="of the order (default: 0)")
-    add("--speed", choices=("real", "max"), default="real", help="max is for the simulator")
-    add("--no-audio", action="store_true", help="play no tones")
-    add(
-        "--volume", type=int, choices=range(101), default=70, metavar="0-100", help="of the tones, in percent"
-    )
+    add_speed(parser)
+    add_sound(parser)
     add("--report", type=Path, metavar="FILE", help="write the plots and tables, as .html or .pdf")
     add_send(parser)
     add_force(parser)
@@ -56,20 +60,9 @@ def _record(args: argparse.Namespace) -> None:
 
     if not args.output:
         raise MyocueError("The test is stored as a session. Name its file with -o FILE.")
-    pipeline, fast = load_for_live(args.model), args.speed == "max"
+    pipeline = load_for_live(args.model)
     plan = motion_plan(
         pipeline, Metadata(args.subject, args.side, seed=args.seed), args.output, args.repetitions
     )
     check_target(args.output, force=args.force)
-    volume = args.volume / 100
-    run_plan(
-        plan,
-        args.device,
-        "",
-        fast=fast,
-        audio=not args.no_audio,
-        volume=volume,
-        say=say,
-        model=pipeline,
-        send=args.send,
-    )
+    run_plan(plan, args.device, "", model=pipeline, **playing(args))

@@ -8,7 +8,7 @@ from myocue.app.clinic.progress import Progress, read_progress
 from myocue.app.clinic.register import list_patients
 from myocue.app.commands.output import add_force, add_json, report, say
 from myocue.storage.errors import MyocueError
-from myocue.storage.wording import listed
+from myocue.storage.wording import aligned, listed
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -47,9 +47,9 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _lines(progress: Progress) -> list[str]:
-    lines = [f"Subject {progress.subject}", *_table(rows.COLUMNS, [row.cells() for row in progress.rows])]
+    lines = [f"Subject {progress.subject}", *aligned([rows.COLUMNS, *(row.cells() for row in progress.rows)])]
     if changed := progress.changes:
-        lines += ["", *_table(changes.COLUMNS, [change.cells() for change in changed]), ""]
+        lines += ["", *aligned([changes.COLUMNS, *(change.cells() for change in changed)]), ""]
     lines += [f"Goal: {goal.words}" for goal in progress.patient.goals]
     if progress.patient.notes.strip():
         lines.append(f"Notes: {progress.patient.notes.strip()}")
@@ -58,9 +58,3 @@ def _lines(progress: Progress) -> list[str]:
             f"Simulated or replayed visits left out: {progress.left_out}. See them with --simulated."
         )
     return lines + [note for note in progress.notes if note != progress.hollow_note]
-
-
-def _table(heads: tuple[str, ...], body: list[list[str]]) -> list[str]:
-    table = [list(heads), *body]
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    return ["  ".join(map(str.ljust, cells, widths)).rstrip() for cells in table]

@@ -4,8 +4,8 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
-from myocue.app.commands.output import add_force, add_json, report, say
-from myocue.app.commands.send_option import add_send
+from myocue.app.commands.output import add_force, add_json, report
+from myocue.app.commands.run_options import add_send, add_side, add_sound, add_speed, playing
 from myocue.app.commands.setup_options import add_setup, given_setup
 from myocue.storage.errors import MyocueError
 from myocue.storage.setup_file import study_setup
@@ -17,7 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--device", metavar="SPEC", help="KIND[:ADDRESS][,key=value]...; see myocue devices (default: sim)")
     add("--second-device", metavar="SPEC", help="a glove, accelerometer or LSL stream for the same timeline")
     add("--subject", metavar="ID", help="the subject's code, not a name")
-    add("--side", choices=("right", "left"), default="right", help="the arm recorded")
+    add_side(parser)
     add("--notes", default="", help="stored with the session")
     add("-o", "--output", type=Path, required=True, metavar="FILE", help="the session file")
     add("--seed", type=int, default=0, help="fixes the order of the trials (default: 0)")
@@ -30,11 +30,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--movements", metavar="A,B", help="shorten the run: only these movements")
     add("--language", default="en", metavar="CODE", help="of the cues: en, it, es, or the protocol's own")
     add("--duration", type=float, metavar="S", help="stop after this many seconds")
-    add("--speed", choices=("real", "max"), default="real", help="max is for the simulator and replay")
-    add("--no-audio", action="store_true", help="play no tones")
-    add(
-        "--volume", type=int, choices=range(101), default=70, metavar="0-100", help="of the tones, in percent"
-    )
+    add_speed(parser)
+    add_sound(parser)
     add("--resume", action="store_true", help="carry on FILE at its next trial, with its own protocol")
     add("--wait-for-trigger", action="store_true", help="start at the first trigger or LSL marker")
     add("--trigger", metavar="TEXT", help="start at the first trigger or marker with this code or text")
@@ -49,13 +46,6 @@ def run(args: argparse.Namespace) -> None:
     from myocue.app.live.plan import resumed_plan
     from myocue.app.live.summary import summarise
 
-    playing = {
-        "fast": args.speed == "max",
-        "audio": not args.no_audio,
-        "volume": args.volume / 100,
-        "say": say,
-        "send": args.send,
-    }
     trigger = args.trigger or ("" if args.wait_for_trigger else None)
     if args.resume:
         if args.setup or args.setup_from:
@@ -64,7 +54,7 @@ def run(args: argparse.Namespace) -> None:
         if args.subject not in (None, plan.meta.subject):
             raise MyocueError(f"{args.output} belongs to subject {plan.meta.subject}. Check the file's name.")
         second = args.second_device or plan.meta.device_settings.get("second_device", "")
-        run_plan(plan, args.device or plan.meta.device, second, **playing)
+        run_plan(plan, args.device or plan.meta.device, second, **playing(args))
     elif args.protocol is None or args.subject is None:
         raise MyocueError(
             "Name a protocol and a subject, as in: myocue record wrist-14 --subject S01 -o s01.h5"
@@ -86,6 +76,6 @@ def run(args: argparse.Namespace) -> None:
             second=args.second_device or "",
             trigger=trigger,
             force=args.force,
-            **playing,
+            **playing(args),
         )
     report(args, *summarise(args.output))

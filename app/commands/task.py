@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from myocue.app.commands.output import add_force, add_json, report, say
-from myocue.app.commands.send_option import add_send, outputs_for_model
+from myocue.app.commands.run_options import add_send, add_side, add_speed, outputs_for_model
 from myocue.app.live.tasks.settings import FittsSettings, TacSettings, TrackingSettings
 from myocue.storage.errors import MyocueError
+from myocue.storage.files import check_target, is_among
 
 if TYPE_CHECKING:
     from myocue.app.live.tasks.starting import ScoredTest, Watch
@@ -24,7 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--device", required=True, metavar="SPEC", help="as for myocue record")
     add("--second-device", default="", metavar="SPEC", help="recorded beside it, such as a force sensor")
     add("--subject", default="", metavar="ID", help="the subject's code")
-    add("--side", choices=("left", "right"), default="right")
+    add_side(parser)
     add(
         "-o",
         "--output",
@@ -37,7 +38,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         words = f"{setting.help[0].lower()}{setting.help[1:]} (default: {setting.default})"
         add(f"--{key.replace('_', '-')}", default=setting.default, help=words.replace("%", "%%"))
     add("--seed", type=int, default=0, metavar="N", help="of the order (default: 0)")
-    add("--speed", choices=("real", "max"), default="real", help="max is for the simulator")
+    add_speed(parser)
     add("--language", default="en", metavar="CODE", help="of the subject's screen: en, es or it")
     add("--no-screen", action="store_true", help="open no window for the subject")
     add("--report", type=Path, metavar="FILE", help="write the plots and tables, as .html or .pdf")
@@ -54,7 +55,6 @@ def run(args: argparse.Namespace) -> None:
     from myocue.app.work.cohort import run_analysis
     from myocue.protocols.files import load_protocol
     from myocue.protocols.languages import check_language
-    from myocue.storage.files import check_target
     from myocue.storage.session import Metadata
 
     settings = _SETTINGS[args.kind].parse(vars(args))
@@ -63,7 +63,7 @@ def run(args: argparse.Namespace) -> None:
     if args.report:
         reporting.check_report(args.report, args.force)
     pipeline = load_for_live(args.model) if args.model else None
-    if args.model and args.output.exists() and args.output.samefile(args.model):
+    if args.model and is_among(args.output, [args.model]):
         raise MyocueError(f"{args.output} is the model. Give the session another name.")
     test = ScoredTest(settings, Metadata(args.subject, args.side, seed=args.seed), args.output, pipeline)
     check_target(args.output, force=args.force)

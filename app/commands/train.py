@@ -31,9 +31,10 @@ def run(args: argparse.Namespace) -> None:
     done = model_jobs.train(
         args.sessions, args.model, settings, args.output, args.force, args.phase, progress, ignore
     )
-    what = f"{done['trials']} {'simulated ' * done['simulated']}trials of {len(done['labels'])} movements"
+    simulated = "simulated " if done["simulated"] else ""
     if "target" in done["settings"]:
-        what = f"{'simulated ' * done['simulated']}EMG to follow {', '.join(done['labels'])}"
-    report(
-        args, done, "\n".join([f"Trained {args.model} on {what}, and saved {args.output}.", *done["notes"]])
-    )
+        what = f"{simulated}EMG to follow {', '.join(done['labels'])}"
+    else:
+        what = f"{done['trials']} {simulated}trials of {len(done['labels'])} movements"
+    lines = [f"Trained {args.model} on {what}, and saved {args.output}.", *done["notes"]]
+    report(args, done, "\n".join(lines))

@@ -92,7 +92,7 @@ def record(
         language=language,
     )
     check_target(Path(output), force=force)
-    plan = replace(plan, duration_s=duration_s, trigger=trigger)
+    plan = replace(plan, duration_s=duration_s, trigger=trigger, own_setup=setup is not None)
     run_plan(plan, device, second, fast=fast, audio=audio, volume=volume, say=say, send=send)
     return Path(output)
 

@@ -17,7 +17,7 @@ from myocue.app.live.session_writer import SessionWriter
 from myocue.devices.base import Block
 from myocue.protocols.runner import Take
 from myocue.protocols.step import Cue
-from myocue.storage.errors import MyocueError
+from myocue.storage.errors import logged
 from myocue.storage.journal import Journal, journal_path
 from myocue.storage.movement import Action
 from myocue.storage.recovery import recover
@@ -268,11 +268,10 @@ class LiveRun:
                     awaited = "the trigger" if self.writer.waiting else "any data"
                     self.error = self.error or f"Stopped before {awaited} came, so nothing was saved."
         except Exception as error:
-            if not isinstance(error, MyocueError):
-                logging.getLogger(__name__).exception("The session could not be saved")
-            mend = f"What reached the disk is kept; get it back with: myocue recover {self.plan.output}"
-            self.error = f"{self.error} {error}".strip()
-            self.error += "" if "myocue recover" in self.error else f" {mend}"
+            self.error = f"{self.error} {logged(error, 'The session could not be saved')}".strip()
+            if "myocue recover" not in self.error:
+                mend = f"What reached the disk is kept; get it back with: myocue recover {self.plan.output}"
+                self.error += f" {mend}"
         finally:
             self.finished.set()
             self._on_saved()

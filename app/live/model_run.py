@@ -1,6 +1,5 @@
 """A saved model on a connected device."""
 
-import logging
 import queue
 import threading
 import time
@@ -15,7 +14,7 @@ import numpy as np
 
 from myocue.app.live.acquisition import Acquisition
 from myocue.devices.base import Block
-from myocue.storage.errors import MyocueError, in_words
+from myocue.storage.errors import MyocueError, logged
 from myocue.storage.movement import Montage
 
 if TYPE_CHECKING:
@@ -134,9 +133,7 @@ class ModelRun:
                 pass
             self._publish(self._live.finish())
         except Exception as error:
-            if not isinstance(error, MyocueError):
-                logging.getLogger(__name__).exception("The live model failed")
-            self.error = in_words(error)
+            self.error = logged(error, "The live model failed")
         finally:
             self.source.unlisten(self)
             self.output = replace(self.output, label=None, strength=0.0)

@@ -23,6 +23,7 @@ from myocue.storage.journal import journal_path
 from myocue.storage.recovery import recover
 from myocue.storage.session import Metadata, Session, StreamInfo
 from myocue.storage.session_file import open_session
+from myocue.storage.setup_file import study_setup
 
 _FREE_RUN_S = 60.0  # a run with no end needs at least this much room to start
 
@@ -47,11 +48,21 @@ class Plan:
     earlier: Session | None = None  # what `output` already holds, closed
     output_state: tuple[int, ...] = ()  # of the file that was at `output` when this was planned
     own_streams: tuple[StreamInfo, ...] = ()  # made by the program, such as a cursor's path
+    own_setup: bool = False  # whether `meta` has the set-up that the experimenter was shown or gave
 
     @property
     def language(self) -> str:
         """The code of the language that the subject is cued in."""
         return self.meta.plan.get("language", ENGLISH)
+
+    def in_study(self) -> "Plan":
+        """With the set-up that is saved in the folder of a new session. A broken one delays no patient."""
+        if self.output is None or self.earlier or self.own_setup:
+            return self
+        try:
+            return replace(self, meta=replace(self.meta, setup=study_setup(self.output.parent)))
+        except MyocueError:
+            return self
 
     def check_output(self) -> None:
         """Refuse a file that another instance, or an edit, has written since it was looked at."""

@@ -143,6 +143,7 @@ class Station:
             if self.recording:
                 raise MyocueError("Another recording is running. Finish that first.")
             source = self.sending()
+            plan = plan.in_study()
             plan.describe(source)
             live = fitted(model, source) if model else None
             player = self.player() if sound and plan.steps and source.paced else None

@@ -13,7 +13,7 @@ from myocue.analysis.models.dataset import gather
 from myocue.analysis.models.model_file import load_model, save_model
 from myocue.analysis.models.pipeline import Pipeline
 from myocue.storage.errors import MyocueError
-from myocue.storage.files import check_target
+from myocue.storage.files import check_target, is_among
 from myocue.storage.journal import unused_path
 from myocue.storage.progress import Progress, part_of, quiet
 
@@ -59,7 +59,7 @@ def adapt(
     **how: Any,
 ) -> Adapted:
     """`how` are the keywords of `api.adapt`."""
-    if output.exists() and any(path.exists() and output.samefile(path) for path in sessions):
+    if is_among(output, sessions):
         raise MyocueError(f"{output} is one of the sessions. Give the model another name.")
     check_target(output, force=force)
     old = load_model(model)

@@ -9,6 +9,7 @@ from typing import Any
 from myocue.storage.errors import MyocueError
 from myocue.storage.exporters.common import Exported, whole_files
 from myocue.storage.exporters.spreadsheet import create_csv, write_rows
+from myocue.storage.files import is_among
 from myocue.storage.progress import Progress, in_turn, part_of, quiet
 from myocue.storage.session import Session
 
@@ -133,7 +134,7 @@ def export_session(
     output = Path(output)
     form = FORMATS[choose_format(output, format, list(options))]
     with open_session(path) as session:
-        if output.exists() and output.samefile(path):
+        if is_among(output, [Path(path)]):
             raise MyocueError(f"{output} is the session itself. Choose another name for the export.")
         notes: list[str] = []
         if processing := {key: options.pop(key) for key in PROCESSING if key in options}:

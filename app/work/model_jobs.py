@@ -11,7 +11,7 @@ from myocue.analysis.models.model_file import load_model, save_model
 from myocue.analysis.models.registry import resolve_settings
 from myocue.analysis.studies.registry import Options
 from myocue.storage.errors import MyocueError
-from myocue.storage.files import check_target
+from myocue.storage.files import check_target, is_among
 from myocue.storage.progress import Progress, part_of, quiet
 
 
@@ -27,7 +27,7 @@ def train(
 ) -> dict[str, Any]:
     """Train a model, save it at `output` and describe it."""
     checked = resolve_settings(model, settings)
-    if output.exists() and any(path.exists() and output.samefile(path) for path in [*sessions, *ignore]):
+    if is_among(output, [*sessions, *ignore]):
         raise MyocueError(f"{output} is one of the sessions. Give the model another name.")
     check_target(output, force=force)
     pipeline = api.train(

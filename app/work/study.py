@@ -1,6 +1,6 @@
 """The study folder: its sessions, a glance at each, and names for new files."""
 
-import re
+import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -19,6 +19,7 @@ from myocue.storage.journal import SUFFIX, being_recorded, unfinished
 from myocue.storage.progress import Progress
 from myocue.storage.session import Metadata, Stream, StreamInfo, Trial
 from myocue.storage.session_file import open_samples, open_session
+from myocue.storage.wording import natural
 
 OVERVIEW_CHANNELS = 8
 OVERVIEW_BINS = 1000
@@ -91,11 +92,7 @@ def arrange(entries: Sequence[Entry], by: str, words: str = "") -> dict[str, lis
             heading = " ".join(GROUPINGS[by](entry.meta).split())
             spare = f"({entry.unfinished or 'not readable'})" if entry.problem else f"(no {by})"
             (groups if heading else rest).setdefault(heading or spare, []).append(entry)
-    order = sorted(
-        groups,
-        key=lambda name: re.sub(r"\d+", lambda n: n[0].zfill(12), name.casefold()),
-        reverse=by == "date",
-    )
+    order = sorted(groups, key=lambda name: natural(name.casefold()), reverse=by == "date")
     return {heading: groups[heading] for heading in order} | rest
 
 
@@ -185,8 +182,9 @@ def _entry(path: Path, _version: tuple[int, ...]) -> Entry:
 
 
 def is_model(path: Path) -> bool:
+    """Of any version. Loading one that is too new says so."""
     try:
-        open_hdf5(path, "myocue-model", 2, "").close()
+        open_hdf5(path, "myocue-model", sys.maxsize, "").close()
     except MyocueError:
         return False
     return True

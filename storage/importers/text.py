@@ -11,6 +11,7 @@ from myocue.storage.errors import MyocueError
 from myocue.storage.importers.questions import Question
 
 MAX_LINE_BYTES = 1_000_000
+DECIMAL_MARKS = {"point": ".", "comma": ","}
 DECIMAL_ANSWERS = (("A point marks decimals", "."), ("A comma marks decimals", ","))
 
 _MARKS = (

@@ -1,6 +1,5 @@
 """The one way off the GUI thread. Work that takes seconds, or may be cancelled, goes to a JobBar instead."""
 
-import logging
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
@@ -9,7 +8,7 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from myocue.storage.errors import MyocueError, in_words
+from myocue.storage.errors import MyocueError, logged
 
 T = TypeVar("T")
 _POLL_MS = 15
@@ -98,7 +97,6 @@ class Background(QObject):
             except (MyocueError, OSError) as error:
                 call.failed(str(error))
             except Exception as error:
-                logging.getLogger(__name__).exception("Background work failed")
-                call.failed(in_words(error))
+                call.failed(logged(error, "Background work failed"))
         if not self._calls:
             self._timer.stop()

@@ -1,7 +1,6 @@
 """A task on a connected device: stepped by the sample clock, shown to the simulator, and journalled."""
 
 import json
-import logging
 import math
 import threading
 from collections.abc import Callable
@@ -22,7 +21,7 @@ from myocue.app.live.tasks.table import Table
 from myocue.app.live.tasks.tracking import Tracking
 from myocue.devices.base import Block
 from myocue.devices.sight import Playing, Sight
-from myocue.storage.errors import MyocueError, in_words
+from myocue.storage.errors import logged
 from myocue.storage.session import TakeState, Trial
 
 if TYPE_CHECKING:
@@ -88,9 +87,7 @@ class TaskRun(Generic[Input]):
             while self._steps / RATE_HZ < time_s and not self.stopped:
                 self._step(given(self._steps / RATE_HZ))
         except Exception as error:
-            if not isinstance(error, MyocueError):
-                logging.getLogger(__name__).exception("The task failed")
-            self.stop(in_words(error))
+            self.stop(logged(error, "The task failed"))
 
     def _wait(self, time_s: float, stage: Stage) -> None:
         """The path stands still, and the attempt under way stays rejected."""

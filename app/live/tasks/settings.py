@@ -23,7 +23,7 @@ class TaskSettings(Settings):
         return cls(**values)
 
 
-def listed(key: str, given: str, low: float, high: float) -> list[float]:
+def numbers_of(key: str, given: str, low: float, high: float) -> list[float]:
     """The numbers of a setting such as "40, 70"."""
     each = Setting(low, key, limits=(low, high))
     numbers = list(dict.fromkeys(float(each.parse(key, part)) for part in given.replace(",", " ").split()))
@@ -77,9 +77,11 @@ class FittsSettings(TaskSettings):
 
     @property
     def rings(self) -> list[tuple[float, float]]:
-        widths = listed("widths", self.widths, 1, 33)
+        widths = numbers_of("widths", self.widths, 1, 33)
         return [
-            (distance, width) for distance in listed("distances", self.distances, 5, 99) for width in widths
+            (distance, width)
+            for distance in numbers_of("distances", self.distances, 5, 99)
+            for width in widths
         ]
 
 
@@ -95,7 +97,7 @@ class TrackingSettings(TaskSettings):
     rest: float = number(4, "The rest before each ramp", 1, 300, "s")
 
     def __post_init__(self) -> None:
-        listed("levels", self.levels, 1, 100)
+        numbers_of("levels", self.levels, 1, 100)
 
 
 def _check_dwell(dwell_s: float, timeout_s: float) -> None:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from myocue.app.live.activity import WINDOW_S, activity
 from myocue.app.live.tasks.base import RATE_HZ, Scene, Stage, Target, Task, steps
 from myocue.app.live.tasks.reaching import in_rounds
-from myocue.app.live.tasks.settings import TrackingSettings, listed
+from myocue.app.live.tasks.settings import TrackingSettings, numbers_of
 from myocue.devices.sight import PREVIEW_S, Following, Sight
 from myocue.storage.errors import MyocueError
 from myocue.storage.session import StreamInfo
@@ -81,7 +81,7 @@ class Tracking(Task[float]):
     stream = StreamInfo("path", RATE_HZ, ("level", "target"), "%", kind="other")
 
     def __init__(self, signal: TrackedSignal, settings: TrackingSettings, seed: int) -> None:
-        levels = in_rounds(listed("levels", settings.levels, 1, 100), settings.repetitions, seed)
+        levels = in_rounds(numbers_of("levels", settings.levels, 1, 100), settings.repetitions, seed)
         details = {"signal": signal.name, "window_s": signal.window_s}
         super().__init__([Target(f"hold {level:g}%", details | {"level": level}) for level in levels])
         self.signal = signal
