@@ -16,7 +16,7 @@ from sklearn.decomposition import NMF
 from threadpoolctl import threadpool_limits
 
 from myocue.analysis.maps.cycles import find_tasks
-from myocue.analysis.maps.grid import MAX_MODULES, Options, prepare
+from myocue.analysis.maps.grid import MAX_MODULES, GridOptions, prepare
 from myocue.analysis.maps.nmf import Factoriser
 from myocue.app.live.headless import record
 from myocue.storage.session_file import open_session
@@ -44,7 +44,7 @@ def memory(path: Path) -> None:
 
 def sweep(path: Path) -> None:
     with open_session(path) as session:
-        prepared = prepare(session, Options(), lambda *_: None, needs_grid=True)
+        prepared = prepare(session, GridOptions(), lambda *_: None, needs_grid=True)
         rows = [prepared.cycles(task).mean(axis=0).T[prepared.good] for task in find_tasks(session)]
     matrix = np.concatenate(rows).astype(float)
     began = time.process_time()

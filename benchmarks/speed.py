@@ -18,7 +18,7 @@ from accuracy import libemg_python
 from timing import CHANNELS, HOP, LENGTH, RATE_HZ, extra_megabytes, seconds, ten_minutes
 
 from myocue.analysis import LiveModel, open_session, train
-from myocue.analysis.models.lda import Windows
+from myocue.analysis.models.lda import LdaWindows
 from myocue.analysis.models.live import decide
 from myocue.analysis.models.pipeline import Pipeline
 from myocue.analysis.signal import activation
@@ -76,7 +76,7 @@ def features_and_decisions() -> list[Figure]:
         500 * CHANNELS
     )
     model, window = _lda("hudgins", data), data[:LENGTH].copy()
-    decider = Windows(model.fitted)
+    decider = LdaWindows(model.fitted)
     one = seconds(lambda: decider.decide(window), 3000)
     whole, all_features = np.median(_pushes(model, data)), np.quantile(_pushes(_lda("all", data), data), 0.99)
     return [

@@ -4,7 +4,7 @@ import numpy as np
 
 from myocue.app.clinic.calibration import Calibration
 from myocue.app.clinic.exercising import Exercising
-from myocue.app.clinic.frames import Frame, Frames
+from myocue.app.clinic.frames import Frame, FrameReader
 from myocue.app.clinic.sites import Muscles
 from myocue.app.live.ring import Ring
 from myocue.devices.base import Block
@@ -22,7 +22,7 @@ class Wire:
     def __init__(self, info=INFO):
         self.ring, self.info = Ring(info), info
         self.since = self.ring.since
-        self.frames = Frames(self, info)
+        self.frames = FrameReader(self, info)
 
     def count(self):
         return self.ring.count

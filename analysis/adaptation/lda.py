@@ -6,7 +6,7 @@ from myocue.analysis.adaptation.adapter import GaussianAdapter, observe
 from myocue.analysis.adaptation.blending import MOST_FEATURES, Observed
 from myocue.analysis.adaptation.signatures import Indices
 from myocue.analysis.models.base import Training
-from myocue.analysis.models.lda import Lda, Windows, rest_levels
+from myocue.analysis.models.lda import Lda, LdaWindows, rest_levels
 from myocue.analysis.signal.features import Floats, log_covariance
 from myocue.analysis.signal.reading import SpanReader
 
@@ -80,7 +80,7 @@ class LdaAdapter(GaussianAdapter[Lda]):
         return np.concatenate([means[..., channels], kept], axis=-1)
 
     def _observe(self, training: Training) -> tuple[Observed, Floats, list[Floats]]:
-        reader, windows = SpanReader(self.info, self.settings.band), Windows(self.model)
+        reader, windows = SpanReader(self.info, self.settings.band), LdaWindows(self.model)
         tables = [windows.staged(reader.read(s.source, s.start_s, s.stop_s)) for s in training.spans]
         targets = [span.target for span in training.spans]
         return *observe(targets, [table[:3] for table in tables], windows.stages), [t[3] for t in tables]

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.cluster.hierarchy import fcluster, linkage
 
-from myocue.analysis.adaptation.reference import Block, Reference
+from myocue.analysis.adaptation.reference import Reference, ValueBlock
 from myocue.analysis.adaptation.signatures import Indices, Signatures
 from myocue.analysis.models.classifiers import softmax
 from myocue.analysis.signal.features import Floats
@@ -96,7 +96,7 @@ def match(
 class _Filter:
     """For each assignment in the beam, the movements' means today in one block, and their covariance."""
 
-    def __init__(self, name: str, block: Block, guesses: Sequence[Guess]) -> None:
+    def __init__(self, name: str, block: ValueBlock, guesses: Sequence[Guess]) -> None:
         self.worth = block.worth
         self._groups = np.array([block(guess.groups.blocks()[name]) for guess in guesses])
         means = np.array([block(guess.movements.blocks()[name]) for guess in guesses])

@@ -29,7 +29,7 @@ _PREFIX = "reference_"
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class ValueBlock:
     """One kind of value, on axes along which a movement's trials vary about equally."""
 
     centre: Floats
@@ -60,7 +60,7 @@ class Reference:
         return self.trials.means(self.targets)
 
     @cached_property
-    def blocks(self) -> dict[str, Block]:
+    def blocks(self) -> dict[str, ValueBlock]:
         means, blocks = self.means.blocks(), {}
         for name, values in self.trials.blocks().items():
             size, residuals = values.shape[1], values - means[name][self.targets]
@@ -73,7 +73,7 @@ class Reference:
             between = means[name].var(axis=0, ddof=1).mean() / unit
             told = max(between - np.mean(1 / np.bincount(self.targets)), 0.02)
             worth = min(share * size, most) * told / (told + HALF_WORTH)
-            blocks[name] = Block(means[name].mean(axis=0), axes / np.sqrt(sizes), unit, between, worth)
+            blocks[name] = ValueBlock(means[name].mean(axis=0), axes / np.sqrt(sizes), unit, between, worth)
         return blocks
 
     @property

@@ -14,7 +14,7 @@ _LOOK_BACK_S = 0.3
 
 
 @dataclass(frozen=True)
-class Task:
+class GridTask:
     """One movement in one posture. `joint` is the channel of the angles stream that it moves most."""
 
     label: str
@@ -31,7 +31,7 @@ def angle_stream(session: Session) -> Stream | None:
     return next(iter(named + [s for s in session.streams.values() if s.info.kind == "angle"]), None)
 
 
-def find_tasks(session: Session, *, drop_outliers: bool = True) -> list[Task]:
+def find_tasks(session: Session, *, drop_outliers: bool = True) -> list[GridTask]:
     """Rejected trials are left out."""
     grouped: dict[tuple[str, str], list[Trial]] = {}
     for trial in session.kept_trials:
@@ -46,7 +46,7 @@ def find_tasks(session: Session, *, drop_outliers: bool = True) -> list[Task]:
         spans = [(trial.start_s, trial.stop_s) for trial in trials]
         traces = [angles.read(*span) for span in spans] if angles else []
         if angles is None or not all(len(trace) and np.isfinite(trace).all() for trace in traces):
-            tasks.append(Task(name, movement, posture, spans))
+            tasks.append(GridTask(name, movement, posture, spans))
             continue
         ranges = np.array([np.ptp(trace, axis=0) for trace in traces])
         joint = int(np.median(ranges, axis=0).argmax())
@@ -56,7 +56,7 @@ def find_tasks(session: Session, *, drop_outliers: bool = True) -> list[Task]:
         if from_angle:
             spans = _angle_cycles(angles, joint, spans)
         kept = [span for span, good in zip(spans, keep, strict=True) if good]
-        tasks.append(Task(name, movement, posture, kept, joint, from_angle, len(spans) - len(kept)))
+        tasks.append(GridTask(name, movement, posture, kept, joint, from_angle, len(spans) - len(kept)))
     return sorted(tasks, key=lambda task: int(task.label) if task.label.isdecimal() else 0)
 
 

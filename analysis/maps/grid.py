@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from myocue.analysis.maps.areas import Area, find_areas
-from myocue.analysis.maps.cycles import POINTS, Task, cmc, find_tasks, normalise
+from myocue.analysis.maps.cycles import POINTS, GridTask, cmc, find_tasks, normalise
 from myocue.analysis.maps.envelopes import Rectified, rectify, survey
 from myocue.analysis.maps.nmf import Factoriser, Factors, similarity
 from myocue.storage.errors import MyocueError
@@ -22,7 +22,7 @@ ENOUGH_VAF = 0.9
 
 
 @dataclass(frozen=True)
-class Options:
+class GridOptions:
     layout: str | None = None  # in place of the session's own
     mains_hz: float | None = None  # None: found from the signal
     bad: tuple[int, ...] | None = None  # channels from 0; None: found from the signal
@@ -45,7 +45,7 @@ class Prepared:
     def good(self) -> NDArray[np.int_]:
         return np.setdiff1d(np.arange(self.layout.channels), self.bad)
 
-    def cycles(self, task: Task, points: int = POINTS) -> NDArray[np.float32]:
+    def cycles(self, task: GridTask, points: int = POINTS) -> NDArray[np.float32]:
         return normalise(self.envelope, self.rectified.times_s, task.spans, points)
 
 
@@ -53,7 +53,7 @@ class Prepared:
 class Placed:
     """An area of one task's map for one module (from 0). A task's main area has its highest coefficient."""
 
-    task: Task
+    task: GridTask
     module: int
     area: Area
     main: bool
@@ -65,11 +65,11 @@ class Maps:
     subject: str
     simulated: bool
     unit: str
-    options: Options
+    options: GridOptions
     layout: Layout
     mains_hz: float
     bad: list[int]
-    tasks: list[Task]
+    tasks: list[GridTask]
     envelopes: NDArray[np.float32]  # tasks × channels × points
     cmc: NDArray[np.float64]  # tasks × channels
     vaf_curve: list[float]  # for 1, 2... modules
@@ -85,7 +85,7 @@ class Maps:
         return self.vaf_curve[len(self.modules) - 1]
 
 
-def prepare(session: Session, options: Options, progress: Progress, *, needs_grid: bool) -> Prepared:
+def prepare(session: Session, options: GridOptions, progress: Progress, *, needs_grid: bool) -> Prepared:
     channels, own = len(session.emg.info.channels), session.emg.info.layout
     layout = find_layout(options.layout, channels) if options.layout else own or ring(channels)
     if needs_grid and layout.kind != "grid":
@@ -122,7 +122,7 @@ def _stated_spacing(session: Session) -> float | None:
 
 
 def place_areas(
-    prepared: Prepared, tasks: Sequence[Task], factors: Factors
+    prepared: Prepared, tasks: Sequence[GridTask], factors: Factors
 ) -> tuple[NDArray[np.float64], list[Placed]]:
     """The coefficient maps, and their areas."""
     weights = np.zeros((len(tasks), len(factors.modules), prepared.layout.channels))
@@ -147,7 +147,7 @@ def factoriser(prepared: Prepared, envelopes: NDArray[np.float32]) -> Factoriser
     return Factoriser(matrix)
 
 
-def analyse(session: Session, prepared: Prepared, options: Options, progress: Progress) -> Maps:
+def analyse(session: Session, prepared: Prepared, options: GridOptions, progress: Progress) -> Maps:
     if not 1 <= (1 if options.modules is None else options.modules) <= MAX_MODULES:
         raise MyocueError(f"The number of modules must be from 1 to {MAX_MODULES}, not {options.modules}.")
     chosen = {"all": slice(None), "odd": slice(0, None, 2), "even": slice(1, None, 2)}[options.repetitions]

@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from myocue.analysis.maps.cycles import Task, angle_stream, find_tasks
+from myocue.analysis.maps.cycles import GridTask, angle_stream, find_tasks
 from myocue.analysis.maps.geometry import distance
-from myocue.analysis.maps.grid import ENOUGH_VAF, MAX_MODULES, Options, Prepared, factoriser, place_areas
+from myocue.analysis.maps.grid import ENOUGH_VAF, MAX_MODULES, GridOptions, Prepared, factoriser, place_areas
 from myocue.analysis.maps.regressors import Array, kernel_ridge, network, ridge
 from myocue.storage.errors import MyocueError
 from myocue.storage.progress import Progress
@@ -56,7 +56,7 @@ def named(method: str) -> str:
     return f"{method} (no EMG)" if method in BASELINES else method
 
 
-def estimate_joints(session: Session, prepared: Prepared, options: Options, progress: Progress) -> Joints:
+def estimate_joints(session: Session, prepared: Prepared, options: GridOptions, progress: Progress) -> Joints:
     angles = angle_stream(session)
     if angles is None:
         raise MyocueError(
@@ -105,7 +105,7 @@ def estimate_joints(session: Session, prepared: Prepared, options: Options, prog
     )
 
 
-def _moving(angles: Stream, tasks: Sequence[Task]) -> dict[str, int]:
+def _moving(angles: Stream, tasks: Sequence[GridTask]) -> dict[str, int]:
     """The joint that each task moves most, for those that are not rest."""
     ranges = [np.median([np.ptp(angles.read(*span)[:, task.joint]) for span in task.spans]) for task in tasks]
     least = _LEAST_RANGE * np.nanmax([0, *ranges])
@@ -129,11 +129,11 @@ def _same_phase(times: Array, span: Array, other: Array) -> Array:
 
 def _from_emg(
     prepared: Prepared,
-    tasks: list[Task],
+    tasks: list[GridTask],
     times: Array,
     measured: Array,
     folds: NDArray[np.int_],
-    options: Options,
+    options: GridOptions,
     progress: Progress,
 ) -> dict[str, Array]:
     layout, good = prepared.layout, prepared.good
@@ -174,7 +174,7 @@ def _widened(span: tuple[float, float], edges: NDArray[np.float64]) -> tuple[flo
     return start, min(span[1] + MARGIN_S, (after[0] + span[1]) / 2 if after.size else span[1])
 
 
-def _barycentres(prepared: Prepared, tasks: list[Task], fold: int, options: Options) -> list[int]:
+def _barycentres(prepared: Prepared, tasks: list[GridTask], fold: int, options: GridOptions) -> list[int]:
     """The electrodes nearest the centres of the training cycles' areas, main areas first."""
     tasks = [replace(t, spans=[span for k, span in enumerate(t.spans) if k % FOLDS != fold]) for t in tasks]
     solver = factoriser(prepared, np.array([prepared.cycles(task, 100).mean(axis=0).T for task in tasks]))

@@ -6,7 +6,7 @@ import numpy as np
 
 from myocue.analysis.measures.filtering import Filters
 from myocue.analysis.measures.levels import FRAME_S
-from myocue.analysis.measures.spans import Span
+from myocue.analysis.measures.spans import MeasuredSpan
 from myocue.analysis.measures.table import Measured
 from myocue.analysis.measures.wording import trials_in_words
 from myocue.storage.limits import MAX_SAMPLE
@@ -17,7 +17,7 @@ _FULL_BAND_RATE_HZ = 900.0
 _SLOW_SHARE = 0.02  # of an envelope's variance is in its steps from sample to sample, at most
 
 
-def span_notes(session: Session, spans: list[Span]) -> list[str]:
+def span_notes(session: Session, spans: list[MeasuredSpan]) -> list[str]:
     notes = []
     if spans[0].source == "whole":
         notes.append(

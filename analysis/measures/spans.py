@@ -15,7 +15,7 @@ WHOLE = "whole recording"
 
 
 @dataclass(frozen=True)
-class Span:
+class MeasuredSpan:
     number: int  # from 1; of a trial, as `myocue edit` lists it
     trial: Trial
     source: Literal["trials", "whole", "bursts"]
@@ -27,7 +27,7 @@ class Span:
         return self.source == "trials" and self.trial.origin != "detected"
 
 
-def find_spans(session: Session, recipe: Recipe, progress: Progress = quiet) -> list[Span]:
+def find_spans(session: Session, recipe: Recipe, progress: Progress = quiet) -> list[MeasuredSpan]:
     emg, name = session.emg, session_name(session)
     if emg.samples < SHORTEST_TRIAL:
         raise MyocueError(f"{name} holds too few samples to measure. Choose another session.")
@@ -45,10 +45,12 @@ def find_spans(session: Session, recipe: Recipe, progress: Progress = quiet) -> 
         bursts = find_trials(emg, TrialSearch("burst"), progress)
         if spans := _numbered(session, bursts, "bursts"):
             return spans
-    return [Span(1, Trial(WHOLE, 0.0, emg.duration_s), "whole", 0.0)]
+    return [MeasuredSpan(1, Trial(WHOLE, 0.0, emg.duration_s), "whole", 0.0)]
 
 
-def _numbered(session: Session, trials: list[Trial], source: Literal["trials", "bursts"]) -> list[Span]:
+def _numbered(
+    session: Session, trials: list[Trial], source: Literal["trials", "bursts"]
+) -> list[MeasuredSpan]:
     emg = session.emg
     trials = sorted(trials, key=lambda trial: trial.start_s)
     ends = accumulate((0.0 if trial.rejected else trial.stop_s for trial in trials), max, initial=0.0)
@@ -56,5 +58,5 @@ def _numbered(session: Session, trials: list[Trial], source: Literal["trials", "
     for number, (trial, end_s) in enumerate(zip(trials, ends, strict=False), 1):
         seconds = min(trial.stop_s, emg.duration_s) - max(trial.start_s, 0)
         if not trial.rejected and round(seconds * emg.info.rate_hz) >= SHORTEST_TRIAL:
-            spans.append(Span(number, trial, source, min(end_s, trial.start_s)))
+            spans.append(MeasuredSpan(number, trial, source, min(end_s, trial.start_s)))
     return spans

@@ -10,7 +10,7 @@ from myocue.analysis.measures.filtering import Filters
 from myocue.analysis.measures.levels import read_levels
 from myocue.analysis.measures.maxima import Maximum, find_maximum
 from myocue.analysis.measures.recipe import Recipe
-from myocue.analysis.measures.spans import Span, find_spans
+from myocue.analysis.measures.spans import MeasuredSpan, find_spans
 from myocue.analysis.measures.table import POINTS
 from myocue.analysis.models.dataset import session_name
 from myocue.analysis.signal.features import Floats
@@ -31,7 +31,7 @@ _WHOLE_STEP_S, _MOST_WHOLE_POINTS = 0.02, 5001  # a whole recording is no one mo
 @dataclass(frozen=True)
 class Envelopes:
     filters: Filters
-    spans: list[Span]
+    spans: list[MeasuredSpan]
     channels: list[int]  # those used, from 0
     flat: list[int]  # left out, for having no signal or no maximum
     values: Floats  # spans × points × channels, as shares of each channel's maximum

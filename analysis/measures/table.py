@@ -12,7 +12,7 @@ from myocue.analysis.measures.filtering import Filters
 from myocue.analysis.measures.levels import FrameLevels, read_levels
 from myocue.analysis.measures.maxima import Heights, Maximum, find_maximum, heights_of
 from myocue.analysis.measures.recipe import Recipe
-from myocue.analysis.measures.spans import Span, find_spans
+from myocue.analysis.measures.spans import MeasuredSpan, find_spans
 from myocue.analysis.measures.spectra import mean_hz, median_hz
 from myocue.analysis.measures.timing import Timing, find_timings
 from myocue.analysis.signal.features import Floats
@@ -29,7 +29,7 @@ class Measured:
     """`rows` are in trial then channel order. `curves` has the envelopes, channels × POINTS, of each span."""
 
     filters: Filters
-    spans: list[Span]
+    spans: list[MeasuredSpan]
     channels: list[int]  # the good ones, from 0
     maximum: Maximum | None = None
     rows: list[Row] = field(default_factory=list)
@@ -94,7 +94,7 @@ def _pairs(session: Session, recipe: Recipe, channels: list[int]) -> list[tuple[
     return [(channels.index(first), channels.index(second)) for first, second in pairs]
 
 
-def _rows(measured: Measured, span: Span, levels: FrameLevels, timings: list[Timing]) -> list[Row]:
+def _rows(measured: Measured, span: MeasuredSpan, levels: FrameLevels, timings: list[Timing]) -> list[Row]:
     info, trial = measured.filters.stream.info, span.trial
     heights = heights_of(levels)
     amplitudes = _amplitudes(levels, heights, measured.maximum)
@@ -132,7 +132,7 @@ def _amplitudes(levels: FrameLevels, heights: Heights, maximum: Maximum | None) 
     return columns
 
 
-def _times(span: Span, timing: Timing) -> Row:
+def _times(span: MeasuredSpan, timing: Timing) -> Row:
     latency_s = timing.onset_s - span.trial.start_s if span.cued and timing.onset_s is not None else None
     times = {"onset_s": timing.onset_s, "offset_s": timing.offset_s}
     times |= {"duration_s": timing.duration_s, "latency_s": latency_s}
@@ -141,7 +141,7 @@ def _times(span: Span, timing: Timing) -> Row:
     return row | {"bursts": len(timing.bursts)}
 
 
-def _frequencies(levels: FrameLevels, span: Span, timings: list[Timing]) -> dict[str, Floats]:
+def _frequencies(levels: FrameLevels, span: MeasuredSpan, timings: list[Timing]) -> dict[str, Floats]:
     """Slopes are over the epochs in which a muscle is active, or over all if it has no burst."""
     if not (spectra := levels.spectra):
         return dict.fromkeys(_FREQUENCY_KEYS, np.full(len(timings), np.nan))
@@ -153,7 +153,7 @@ def _frequencies(levels: FrameLevels, span: Span, timings: list[Timing]) -> dict
 
 
 def _cocontraction(
-    measured: Measured, span: Span, levels: FrameLevels, scale: Floats, pair: tuple[int, int]
+    measured: Measured, span: MeasuredSpan, levels: FrameLevels, scale: Floats, pair: tuple[int, int]
 ) -> Row:
     """Falconer and Winter's index: twice the area that two envelopes share, over the sum of their areas."""
     both = list(pair)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from myocue.analysis.measures.edges import PAUSE_S, REST_S, SMOOTH_S, EdgeFinder, Flags, Traces
 from myocue.analysis.measures.envelopes import moving_mean
 from myocue.analysis.measures.levels import FrameLevels
-from myocue.analysis.measures.spans import Span
+from myocue.analysis.measures.spans import MeasuredSpan
 from myocue.analysis.signal.features import Floats
 from myocue.storage.runs import runs
 from myocue.storage.session import EARLIEST_S, LATEST_S, MovedTime, Session, StreamInfo
@@ -45,7 +45,9 @@ class Timing:
         return active
 
 
-def find_timings(session: Session, levels: FrameLevels, span: Span, channels: Sequence[int]) -> list[Timing]:
+def find_timings(
+    session: Session, levels: FrameLevels, span: MeasuredSpan, channels: Sequence[int]
+) -> list[Timing]:
     """For each of the `channels` that `levels` holds, with the times that were moved by hand."""
     moved = [time for time in session.moved_times if time.belongs_to(span.trial)]
     return [
@@ -66,13 +68,13 @@ def with_moved(timing: Timing, moved: Sequence[MovedTime]) -> Timing:
     return timing
 
 
-def detect_timings(levels: FrameLevels, span: Span, info: StreamInfo) -> list[Timing]:
+def detect_timings(levels: FrameLevels, span: MeasuredSpan, info: StreamInfo) -> list[Timing]:
     least_rest = abs(info.scale) / 2 if np.dtype(info.dtype).kind in "iu" else 0.0
     finder = EdgeFinder(levels.recipe, levels.rate_hz, info.kind == "raw", least_rest)
     return [timing for rows in levels.groups() for timing in _some_timings(finder, levels, span, rows)]
 
 
-def _some_timings(finder: EdgeFinder, levels: FrameLevels, span: Span, rows: slice) -> list[Timing]:
+def _some_timings(finder: EdgeFinder, levels: FrameLevels, span: MeasuredSpan, rows: slice) -> list[Timing]:
     power, missing = levels.power[rows], levels.missing[rows]
     level, steady = (np.sqrt(moving_mean(power, seconds, levels.rate_hz)) for seconds in (SMOOTH_S, REST_S))
     traces = Traces(power, levels.roughness[rows], level, steady, missing, levels.inside)
@@ -99,7 +101,7 @@ def _silent(still: Flags, least: int) -> Flags:
     return silent
 
 
-def _timings(finder: EdgeFinder, traces: Traces, span: Span, first_s: float) -> list[Timing]:
+def _timings(finder: EdgeFinder, traces: Traces, span: MeasuredSpan, first_s: float) -> list[Timing]:
     count, rate = traces.power.shape[1], finder.rate_hz
     earliest = round((max(span.free_from_s, span.trial.start_s - EARLIEST_S) - first_s) * rate)
     latest = round((span.trial.stop_s + LATEST_S - first_s) * rate)

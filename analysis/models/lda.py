@@ -52,7 +52,7 @@ class Lda(CuedModel[LdaSettings]):
         scale = np.sqrt(np.maximum(np.diag(power), np.finfo(float).tiny))
         mixing = np.linalg.eigh(power / np.outer(scale, scale))[1][:, -COMPONENTS:]
         arrays = {"scale": scale, "mixing": mixing if len(scale) > COMPONENTS else np.eye(len(scale))}
-        windows = Windows(cls(settings, training.info, arrays))
+        windows = LdaWindows(cls(settings, training.info, arrays))
         tables = [windows.staged(reader.read(s.source, s.start_s, s.stop_s)) for s in spans]
         rows, weights, stages, levels = (np.concatenate(part) for part in zip(*tables, strict=True))
         targets = np.repeat([span.target for span in spans], [len(table[0]) for table in tables])
@@ -65,7 +65,7 @@ class Lda(CuedModel[LdaSettings]):
         return cls(settings, training.info, arrays)
 
     def classify(self, source: Source, spans: Sequence[tuple[float, float]]) -> list[Verdict | None]:
-        reader, windows, arrays = SpanReader(self.info, self.settings.band), Windows(self), self.arrays
+        reader, windows, arrays = SpanReader(self.info, self.settings.band), LdaWindows(self), self.arrays
         verdicts: list[Verdict | None] = []
         for start_s, stop_s in spans:
             if not np.ptp(source.read(start_s, stop_s), axis=0).any():
@@ -79,7 +79,7 @@ class Lda(CuedModel[LdaSettings]):
         return verdicts
 
     def decoder(self) -> Decoder:
-        return Windows(self)
+        return LdaWindows(self)
 
 
 def rest_levels(reader: SpanReader, spans: Sequence[Span], scale: Floats) -> list[float]:
@@ -88,7 +88,7 @@ def rest_levels(reader: SpanReader, spans: Sequence[Span], scale: Floats) -> lis
     return [np.abs(data / scale).mean() for data in rests if len(data)]
 
 
-class Windows(Decoder):
+class LdaWindows(Decoder):
     """From filtered signal to features, and as the Decoder of a stream, to a decision for each window."""
 
     def __init__(self, model: Lda) -> None:

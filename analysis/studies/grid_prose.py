@@ -6,12 +6,12 @@ from myocue.analysis.findings.prose import NEW_PARAGRAPH, Sentence, say
 from myocue.analysis.maps import cycles, envelopes, joints, regressors
 from myocue.analysis.maps.areas import ACTIVE_SHARE
 from myocue.analysis.maps.electrodes import Choice
-from myocue.analysis.maps.grid import ENOUGH_VAF, MAX_MODULES, Maps, Options, Prepared
+from myocue.analysis.maps.grid import ENOUGH_VAF, MAX_MODULES, GridOptions, Maps, Prepared
 from myocue.analysis.studies.model_prose import sampling_prose
 from myocue.storage.session import StreamInfo
 
 
-def envelope_prose(info: StreamInfo, prepared: Prepared, options: Options) -> list[Sentence]:
+def envelope_prose(info: StreamInfo, prepared: Prepared, options: GridOptions) -> list[Sentence]:
     said = [
         say("The analysis followed Gazzoni et al. 2014 (doi:10.1371/journal.pone.0109943)."),
         sampling_prose(info),

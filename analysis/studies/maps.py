@@ -18,12 +18,12 @@ from myocue.storage.wording import counted
 _THINNING = 10  # of a module's points, in the summary
 
 
-def grid_options(session: Session, options: Options) -> grid.Options:
+def grid_options(session: Session, options: Options) -> grid.GridOptions:
     """Channels marked bad in the session stand for the automatic choice, unless others are given."""
     given = options.grid.get("bad")
     bad = (session.emg.bad_channels or None) if given is None else tuple(given)
     values: dict[str, Any] = {**options.grid, "bad": bad}
-    return grid.Options(**values)
+    return grid.GridOptions(**values)
 
 
 def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -> Section:

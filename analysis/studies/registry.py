@@ -22,7 +22,7 @@ class Options:
     seed: int = 0
     folds: int = 5
     trial: int = 1  # the kept trial to draw, from 1
-    grid: dict[str, Any] = field(default_factory=dict)  # fields of `analysis.maps.grid.Options`
+    grid: dict[str, Any] = field(default_factory=dict)  # fields of `analysis.maps.grid.GridOptions`
     best: int | None = None
     ignore: tuple[str, ...] = ()  # sessions of everyday activity, for the control model
     draw: bool = True

@@ -7,10 +7,10 @@ from typing import Any
 
 from myocue.app.clinic.difficulty import level_number
 from myocue.app.clinic.exercise import Exercise, Outcome, cocontraction
-from myocue.app.clinic.rows import Row, exercise_key, rounded
+from myocue.app.clinic.rows import VisitRow, exercise_key, rounded
 
 COLUMNS = ("Measure", "Latest", "Since the last visit", "Since the first visit")
-Reader = Callable[[Row], float | None]
+Reader = Callable[[VisitRow], float | None]
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class Change:
         return f"{'up' if self.latest.value > earlier.value else 'down'} from {before}"
 
 
-def changes(rows: list[Row]) -> list[Change]:
+def changes(rows: list[VisitRow]) -> list[Change]:
     """One for each measure of the latest comparable visit."""
     alike = [row for row in rows if not row.unlike]
     if not alike:
@@ -82,20 +82,20 @@ def changes(rows: list[Row]) -> list[Change]:
     return found
 
 
-def cocontraction_in(key: Hashable, row: Row) -> float | None:
+def cocontraction_in(key: Hashable, row: VisitRow) -> float | None:
     return cocontraction([attempt for outcome in _outcomes(key, row) for attempt in outcome.attempts])
 
 
-def _outcomes(key: Hashable, row: Row) -> list[Outcome]:
+def _outcomes(key: Hashable, row: VisitRow) -> list[Outcome]:
     return row.exercises.get(key, [])
 
 
-def _held(key: Hashable, row: Row) -> float | None:
+def _held(key: Hashable, row: VisitRow) -> float | None:
     held = [attempt.held for outcome in _outcomes(key, row) for attempt in outcome.attempts]
     return 100 * sum(held) / len(held) if held else None
 
 
-def _hardest(exercise: Exercise, row: Row) -> float | None:
+def _hardest(exercise: Exercise, row: VisitRow) -> float | None:
     """A level means the same only under the same settings and limits."""
 
     def settings(one: Exercise) -> Hashable:
@@ -105,6 +105,6 @@ def _hardest(exercise: Exercise, row: Row) -> float | None:
     return max((level_number(o.hardest_held) for o in same if o.hardest_held is not None), default=None)
 
 
-def _symmetry(names: tuple[str, str], row: Row) -> float | None:
+def _symmetry(names: tuple[str, str], row: VisitRow) -> float | None:
     measured = [sides for sides in row.visit.sides if (sides.left_name, sides.right_name) == names]
     return measured[-1].symmetry if measured else None

@@ -7,8 +7,8 @@ from functools import partial
 
 from myocue.app.clinic.changes import cocontraction_in
 from myocue.app.clinic.exercise import TITLES
-from myocue.app.clinic.progress import Progress
-from myocue.app.clinic.rows import Row
+from myocue.app.clinic.progress import PatientProgress
+from myocue.app.clinic.rows import VisitRow
 
 MOST_SERIES = 3
 _TICK_GAP = 0.22  # of the axis
@@ -33,7 +33,7 @@ class Chart:
     empty: str  # what to say if there is no point, or else nothing
 
 
-def charts(progress: Progress) -> list[Chart]:
+def charts(progress: PatientProgress) -> list[Chart]:
     rows = progress.rows
     first, span = rows[0].visit.when, rows[-1].visit.when - rows[0].visit.when
     places = [(row.visit.when - first) / span if span else 0.5 for row in rows]
@@ -44,7 +44,9 @@ def charts(progress: Progress) -> list[Chart]:
             ticks.append((place, f"{row.visit.when:{style}}"))
     unit = next(row.unit for row in rows if row.visit is progress.reference)
 
-    def chart(title: str, unit: str, empty: str, lines: dict[str, Callable[[Row], float | None]]) -> Chart:
+    def chart(
+        title: str, unit: str, empty: str, lines: dict[str, Callable[[VisitRow], float | None]]
+    ) -> Chart:
         series = []
         for name, read in lines.items():
             series.append(Series(name, [], []))
@@ -63,7 +65,7 @@ def charts(progress: Progress) -> list[Chart]:
     ]
 
 
-def _with_two_muscles(rows: list[Row]) -> dict[str, Callable[[Row], float | None]]:
+def _with_two_muscles(rows: list[VisitRow]) -> dict[str, Callable[[VisitRow], float | None]]:
     """A line for each of the latest exercises. Co-contraction in one says nothing of another."""
     titles: dict[Hashable, str] = {}
     for row in reversed(rows):
@@ -74,7 +76,7 @@ def _with_two_muscles(rows: list[Row]) -> dict[str, Callable[[Row], float | None
     return {title: partial(cocontraction_in, key) for key, title in list(titles.items())[:MOST_SERIES]}
 
 
-def _held(kind: str, row: Row) -> float | None:
+def _held(kind: str, row: VisitRow) -> float | None:
     held, tries = row.tries(kind)
     return 100 * held / tries if tries else None
 

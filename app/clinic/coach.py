@@ -9,7 +9,7 @@ import numpy as np
 from myocue.app.clinic.calibration import Calibrating, Calibration, efforts_for
 from myocue.app.clinic.exercise import TITLES, Exercise
 from myocue.app.clinic.exercising import Exercising
-from myocue.app.clinic.frames import STEP_S, Frame, Frames, Values
+from myocue.app.clinic.frames import STEP_S, Frame, FrameReader, Values
 from myocue.app.clinic.motions import motion_of
 from myocue.app.clinic.rehearsal import Rehearsal
 from myocue.app.clinic.sites import Muscles, Site, device_sites, grouped, on_both_sides
@@ -41,7 +41,7 @@ class Coach:
         self.waiting: list[Exercise] = []  # what is left of the programme
         self.difficulties: dict[Exercise, int] = {}  # where each exercise was left
         self._remarks: list[str] = []  # on a programme, for when it ends
-        self._frames = Frames(source, self.info)
+        self._frames = FrameReader(source, self.info)
         self._rehearsal: Rehearsal | None = None
         self._block = 0
         self.forget()

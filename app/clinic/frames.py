@@ -17,7 +17,7 @@ STEP_S = 0.05
 _BEARABLE_LOSS = 0.2  # of a window
 
 
-class Source(Protocol):
+class SampleSource(Protocol):
     """The part of an Acquisition that is read here."""
 
     def count(self) -> int: ...
@@ -53,10 +53,10 @@ class Prompt:
         return self.start_s + self.duration_s
 
 
-class Frames:
+class FrameReader:
     """A window that stalls for a few seconds gets the same frames, only later."""
 
-    def __init__(self, source: Source, info: StreamInfo) -> None:
+    def __init__(self, source: SampleSource, info: StreamInfo) -> None:
         self._source, self._info = source, info
         self._window = max(2, round(WINDOW_S * info.rate_hz))
         self._step = max(1, round(STEP_S * info.rate_hz))

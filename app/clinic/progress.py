@@ -10,7 +10,7 @@ import numpy as np
 from myocue.app.clinic.changes import Change, changes
 from myocue.app.clinic.exercise import TITLES, Exercise
 from myocue.app.clinic.patient import Patient, load_patient, same_code
-from myocue.app.clinic.rows import Row
+from myocue.app.clinic.rows import VisitRow
 from myocue.app.clinic.visit import IN_NAME, MARK, Visit, read_visit
 from myocue.app.work.study import list_sessions
 from myocue.devices.registry import parse_spec
@@ -25,14 +25,14 @@ DISCLAIMER = (
 
 
 @dataclass(frozen=True)
-class Progress:
+class PatientProgress:
     """`rows` are oldest first, each judged against `reference`.
 
     `left_out` counts the simulated and replayed visits that are kept apart from a real patient's.
     """
 
     subject: str
-    rows: list[Row] = field(default_factory=list)
+    rows: list[VisitRow] = field(default_factory=list)
     reference: Visit | None = None
     notes: list[str] = field(default_factory=list)
     patient: Patient = field(default_factory=Patient)
@@ -86,7 +86,7 @@ def recover_visits(folder: Path) -> list[str]:
     return said
 
 
-def read_progress(folder: Path, subject: str, side: str = "", simulated: bool = False) -> Progress:
+def read_progress(folder: Path, subject: str, side: str = "", simulated: bool = False) -> PatientProgress:
     """A patient's visits in the study `folder`, by their code in any case.
 
     Visits are judged against the latest calibrated one, on `side` ("left" or "right") if there is any.
@@ -112,7 +112,7 @@ def read_progress(folder: Path, subject: str, side: str = "", simulated: bool = 
     visits = others if simulated or not real else real
     left_out = len(others) if visits is real else 0
     if not visits:
-        return Progress(subject, notes=notes, patient=patient)
+        return PatientProgress(subject, notes=notes, patient=patient)
     visits.sort(key=lambda visit: (visit.when, visit.path.stem))
     reference = max(
         reversed(visits),
@@ -133,14 +133,16 @@ def read_progress(folder: Path, subject: str, side: str = "", simulated: bool = 
         notes.append("No electrode worked in every visit, so effort and rest are from different electrodes.")
     elif usable and not common.all():
         notes.append(f"Effort and rest are from the {common.sum()} electrodes that worked in every visit.")
-    return Progress(reference.meta.subject, rows, reference, notes + _on_scores(alike), patient, left_out)
+    return PatientProgress(
+        reference.meta.subject, rows, reference, notes + _on_scores(alike), patient, left_out
+    )
 
 
 def _hollow_note(reference: Visit) -> str:
     return f"Hollow marks are visits that cannot be compared with that of {reference.date}."
 
 
-def _has_marks(row: Row, reference: Visit) -> bool:
+def _has_marks(row: VisitRow, reference: Visit) -> bool:
     return bool(row.visit.outcomes) or (row.rest is not None and row.visit.info.unit == reference.info.unit)
 
 
@@ -193,9 +195,9 @@ def _cut_short(folder: Path) -> list[Path]:
     return [path for path in interrupted(folder) if IN_NAME in path.name]
 
 
-def _row(visit: Visit, why: list[str], channels: np.ndarray | None) -> Row:
+def _row(visit: Visit, why: list[str], channels: np.ndarray | None) -> VisitRow:
     if (calibration := visit.calibration) is None:
-        return Row(visit, why, None, None)
+        return VisitRow(visit, why, None, None)
     used = calibration.usable if channels is None else channels
     effort = None if calibration.threshold else float(calibration.maximum[used].mean())
-    return Row(visit, why, effort, float(calibration.rest[used].mean()))
+    return VisitRow(visit, why, effort, float(calibration.rest[used].mean()))

@@ -11,7 +11,7 @@ COLUMNS = ("Visit", "Side", "Strongest effort", "At rest", "Tries held", "Co-con
 
 
 @dataclass(frozen=True)
-class Row:
+class VisitRow:
     """`effort` and `rest` are mean activity in `unit`. `unlike` says why the visit cannot be compared."""
 
     visit: Visit

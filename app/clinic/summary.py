@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from myocue import __version__
 from myocue.app.clinic import changes, rows
 from myocue.app.clinic.charts import Chart, charts
-from myocue.app.clinic.progress import DISCLAIMER, Progress
+from myocue.app.clinic.progress import DISCLAIMER, PatientProgress
 from myocue.storage.files import check_target, whole_file
 
 MOST_VISITS, MOST_EXERCISES = 10, 4
@@ -28,14 +28,14 @@ _CHARTS_HEIGHT = 0.15  # of a row of two
 _INK = ("#14507a", "#9a4a00", "#2c6b3f")
 
 
-def save_summary(progress: Progress, path: Path, *, force: bool = False) -> None:
+def save_summary(progress: PatientProgress, path: Path, *, force: bool = False) -> None:
     check_target(path, force=force)
     with whole_file(path) as partial, _any_letters(), PdfPages(partial) as pdf:
         for page in pages(progress):
             pdf.savefig(page)
 
 
-def pictures(progress: Progress) -> list[bytes]:
+def pictures(progress: PatientProgress) -> list[bytes]:
     """Each page as a PNG, for a printer."""
     made = []
     with _any_letters():
@@ -55,7 +55,7 @@ def _any_letters() -> Iterator[None]:
 class _Sheets:
     """Writes down the page, and starts another when it is full."""
 
-    def __init__(self, progress: Progress) -> None:
+    def __init__(self, progress: PatientProgress) -> None:
         self.pages: list[Figure] = []
         self._progress = progress
         self._turn()
@@ -118,7 +118,7 @@ class _Sheets:
         )
 
 
-def pages(progress: Progress) -> list[Figure]:
+def pages(progress: PatientProgress) -> list[Figure]:
     sheets = _Sheets(progress)
     if changed := progress.changes:
         sheets.heading("What changed")
@@ -146,7 +146,7 @@ def pages(progress: Progress) -> list[Figure]:
     return sheets.pages
 
 
-def _explanations(progress: Progress) -> list[str]:
+def _explanations(progress: PatientProgress) -> list[str]:
     """Only of what the page shows."""
     said = []
     if any(row.rest is not None for row in progress.rows):

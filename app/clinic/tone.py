@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from myocue.app.clinic.exercising import Exercising
-from myocue.app.clinic.frames import Source, Values
+from myocue.app.clinic.frames import SampleSource, Values
 from myocue.app.live.activity import WINDOW_S, activity
 from myocue.protocols.audio import CuePlayer
 from myocue.protocols.tones import Samples
@@ -29,7 +29,7 @@ _STALE_S = 0.3
 class QuickActivity:
     """Activity over the screen's window while it is steady, and since the change when it jumps."""
 
-    def __init__(self, source: Source, info: StreamInfo, channels: list[int]) -> None:
+    def __init__(self, source: SampleSource, info: StreamInfo, channels: list[int]) -> None:
         self._source, self._info, self._channels = source, info, channels
         self._quick = max(_QUICK_SAMPLES if info.kind != "envelope" else 1, round(_QUICK_S * info.rate_hz))
         self._window = max(self._quick, round(WINDOW_S * info.rate_hz))
@@ -52,7 +52,7 @@ class QuickActivity:
 class Voice:
     """The sound of one exercise, made block by block."""
 
-    def __init__(self, task: Exercising, source: Source, info: StreamInfo) -> None:
+    def __init__(self, task: Exercising, source: SampleSource, info: StreamInfo) -> None:
         self.task = task
         self._source = source
         exercise = task.exercise

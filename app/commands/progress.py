@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from myocue.app.clinic import changes, rows
-from myocue.app.clinic.progress import Progress, read_progress
+from myocue.app.clinic.progress import PatientProgress, read_progress
 from myocue.app.clinic.register import list_patients
 from myocue.app.commands.output import add_force, add_json, report, say
 from myocue.storage.errors import MyocueError
@@ -46,7 +46,7 @@ def run(args: argparse.Namespace) -> None:
     report(args, result, "\n".join(_lines(progress)))
 
 
-def _lines(progress: Progress) -> list[str]:
+def _lines(progress: PatientProgress) -> list[str]:
     lines = [f"Subject {progress.subject}", *aligned([rows.COLUMNS, *(row.cells() for row in progress.rows)])]
     if changed := progress.changes:
         lines += ["", *aligned([changes.COLUMNS, *(change.cells() for change in changed)]), ""]

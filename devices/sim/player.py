@@ -23,7 +23,7 @@ _CORRECTING = 1.0  # the share of a standing error that it corrects in a second
 _HARDEST = 3.0
 
 
-class Muscles:
+class HeldEfforts:
     """The efforts under way, each changed a reaction time after it is decided."""
 
     def __init__(self, subject: Subject, rng: np.random.Generator) -> None:
@@ -63,7 +63,7 @@ class _Push:
 class Steerer:
     """Moves a thing whose speed it commands, one axis at a time. It lets go early, and learns how early."""
 
-    def __init__(self, muscles: Muscles) -> None:
+    def __init__(self, muscles: HeldEfforts) -> None:
         self._muscles = muscles
         self._push: _Push | None = None
         self._coast_s = 0.45  # for which the hand seems to go on after it decides to stop
@@ -134,7 +134,7 @@ class Player:
     def __init__(
         self, subject: Subject, rng: np.random.Generator, movement_for: Callable[[str, int], Movement]
     ) -> None:
-        self._muscles = Muscles(subject, rng)
+        self._muscles = HeldEfforts(subject, rng)
         self._steerer = Steerer(self._muscles)
         self._movement_for = movement_for
         self._looked_s = -math.inf

@@ -11,7 +11,7 @@ from myocue import __version__
 from myocue.storage.errors import MyocueError
 from myocue.storage.exporters import bids_setup
 from myocue.storage.exporters.common import Exported, ascii_text, whole_files
-from myocue.storage.exporters.edf import EdfWriter, Signal
+from myocue.storage.exporters.edf import EdfSignal, EdfWriter
 from myocue.storage.exporters.spreadsheet import cell
 from myocue.storage.progress import Progress
 from myocue.storage.session import Session
@@ -117,7 +117,7 @@ def _electrodes(session: Session, writer: EdfWriter, places: bids_setup.Coordina
     return _tsv(bids_setup.ELECTRODE_COLUMNS, rows)
 
 
-def _channel(signal: Signal) -> list[object]:
+def _channel(signal: EdfSignal) -> list[object]:
     info, k = signal.stream.info, signal.channel
     layout, about = info.layout, f"{signal.name} of {info.name} ({info.kind})"
     if layout and not layout.muscles:

@@ -36,7 +36,7 @@ def write_edf(session: Session, path: Path, *, force: bool, progress: Progress, 
 
 
 @dataclass(frozen=True)
-class Signal:
+class EdfSignal:
     stream: Stream
     channel: int
     label: str  # as the file has it
@@ -56,7 +56,7 @@ class EdfWriter:
         names = _shortened([_label(s, k) for _, s, k in places])
         labels = distinct(names, _LABEL_WIDTH, ["EDF Annotations", "BDF Annotations"])
         self.signals = [
-            Signal(stream, k, label, self.records.rate_hz(n))
+            EdfSignal(stream, k, label, self.records.rate_hz(n))
             for (n, stream, k), label in zip(places, labels, strict=True)
         ]
         # Times in the file are the session's times this, so that each mark stays on its sample.
@@ -194,7 +194,7 @@ def _shortened(names: Sequence[str]) -> list[str]:
     return max(ways, key=lambda labels: len({label.casefold() for label in labels}))
 
 
-def _sensor(signal: Signal, meta: Metadata) -> str:
+def _sensor(signal: EdfSignal, meta: Metadata) -> str:
     kind = signal.stream.info.kind
     bad = ", marked bad" if signal.channel in signal.stream.bad_channels else ""
     simulated = "simulated " if meta.simulated else ""

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from myocue.app.gui.cue.drawing.notes import draw_text, translucent
 from myocue.app.gui.widgets import theme
-from myocue.app.live.tasks.base import Scene
+from myocue.app.live.tasks.base import TaskScene
 from myocue.app.live.tasks.movers import FIELD, limit_of
 from myocue.app.live.tasks.table import JOINT_WAYS
 from myocue.protocols.poses import look_of
@@ -40,7 +40,7 @@ class Banner(QWidget):
         self.shown = ("", "MUTED", 0)
         self.setMinimumHeight(44)
 
-    def show_scene(self, scene: Scene) -> None:
+    def show_scene(self, scene: TaskScene) -> None:
         words, colour = _STAGES.get(scene.stage, (self._asked, "ACCENT"))
         share = scene.left
         if scene.stage == "go" and scene.inside:
@@ -63,9 +63,9 @@ class SceneView(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.scene = Scene()
+        self.scene = TaskScene()
 
-    def show_scene(self, scene: Scene) -> None:
+    def show_scene(self, scene: TaskScene) -> None:
         before, self.scene = self.scene, scene
         if (before.position, before.target, before.held) != (scene.position, scene.target, scene.held):
             self.update()

@@ -15,7 +15,7 @@ from myocue.app.gui.widgets.station import WatchedStation
 from myocue.app.host.settings import recall
 from myocue.app.live.model_run import load_for_live
 from myocue.app.live.tasks.starting import QUICK
-from myocue.app.live.tasks.table import Table, save_table, table_of
+from myocue.app.live.tasks.table import ControlTable, save_table, table_of
 from myocue.app.work.study import models_folder
 from myocue.protocols.files import load_protocol
 from myocue.protocols.languages import languages, words_for
@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 class Chosen:
     path: Path
     pipeline: "Pipeline"
-    table: Table
+    table: ControlTable
 
 
 class ModelBar(QWidget):
@@ -97,7 +97,7 @@ class ModelBar(QWidget):
         self.model.setCurrentIndex(0)
         self._read()
 
-    def set_table(self, table: Table) -> None:
+    def set_table(self, table: ControlTable) -> None:
         """Save it with the chosen model."""
         if chosen := self.chosen:
             self.chosen = Chosen(chosen.path, replace(chosen.pipeline, controls=table.plain()), table)

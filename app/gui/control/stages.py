@@ -10,9 +10,9 @@ from myocue.app.gui.control.gauges import Banner, CursorField, JointGauges
 from myocue.app.gui.cue.hand import HandView
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.plots import Plot
-from myocue.app.live.tasks.base import Scene, Task
+from myocue.app.live.tasks.base import Task, TaskScene
 from myocue.app.live.tasks.movers import hand_joints
-from myocue.app.live.tasks.reaching import FreePlay, Reach
+from myocue.app.live.tasks.reaching import FreePlay, ReachTask
 from myocue.app.live.tasks.tracking import Tracking
 from myocue.protocols.words import Words
 
@@ -32,7 +32,7 @@ class Stage(QWidget):
     def prepare(self, task: Task[Any], side: str, words: Words) -> None:
         raise NotImplementedError
 
-    def show_scene(self, scene: Scene) -> None:
+    def show_scene(self, scene: TaskScene) -> None:
         raise NotImplementedError
 
 
@@ -55,7 +55,7 @@ class PlayStage(Stage):
         self.hand.set_side(side)
         self.field.setVisible(bool(task.cursor.levers))
 
-    def show_scene(self, scene: Scene) -> None:
+    def show_scene(self, scene: TaskScene) -> None:
         position = scene.position[: len(self._axes)]
         if (joints := hand_joints(self._axes, position) if position else {}) != self.hand.joints:
             self.hand.show_joints(joints)
@@ -76,13 +76,13 @@ class TacStage(Stage):
         super().__init__((self.banner, 3), (picture, 20))
 
     def prepare(self, task: Task[Any], side: str, words: Words) -> None:
-        assert isinstance(task, Reach)
+        assert isinstance(task, ReachTask)
         self.banner.words = self.gauges.words = words
         self.gauges.axes = task.mover.axes
         self.gauges.left = side == "left"
         self.hand.set_side(side)
 
-    def show_scene(self, scene: Scene) -> None:
+    def show_scene(self, scene: TaskScene) -> None:
         self.banner.show_scene(scene)
         self.gauges.show_scene(scene)
         if scene.position and (shown := (scene.position, scene.target, scene.inside)) != self._shown:
@@ -103,7 +103,7 @@ class FittsStage(Stage):
     def prepare(self, task: Task[Any], side: str, words: Words) -> None:
         self.banner.words = words
 
-    def show_scene(self, scene: Scene) -> None:
+    def show_scene(self, scene: TaskScene) -> None:
         self.banner.show_scene(scene)
         self.field.show_scene(scene)
 
@@ -134,7 +134,7 @@ class TrackingStage(Stage):
         self.plot.set_message(words.say("Rest, and then one maximum effort, set the scale."))
         self.banner.words = words
 
-    def show_scene(self, scene: Scene) -> None:
+    def show_scene(self, scene: TaskScene) -> None:
         self.banner.show_scene(scene)
         if scene.target is None:
             return

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.controls import Choice, configured, row
-from myocue.app.live.tasks.table import CURSOR_WAYS, SPEEDS, Table, hand_poses
+from myocue.app.live.tasks.table import CURSOR_WAYS, SPEEDS, ControlTable, hand_poses
 
 _TIPS = {
     "hand": "The pose towards which it moves the drawn hand",
@@ -32,12 +32,12 @@ class TableForm(QScrollArea):
 
     def __init__(self) -> None:
         super().__init__(widgetResizable=True)
-        self.table: Table | None = None
+        self.table: ControlTable | None = None
         self.fields: dict[tuple[str, str], QComboBox | QLineEdit] = {}
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
 
-    def show_table(self, table: Table | None) -> None:
+    def show_table(self, table: ControlTable | None) -> None:
         self.table = table
         self.fields = {}
         grid = QGridLayout(page := QWidget())
@@ -55,7 +55,7 @@ class TableForm(QScrollArea):
             grid.setRowStretch(grid.rowCount(), 1)
         self.setWidget(page)
 
-    def _add_row(self, grid: QGridLayout, number: int, label: str, table: Table) -> None:
+    def _add_row(self, grid: QGridLayout, number: int, label: str, table: ControlTable) -> None:
         own = table.rows[label]
         hand = _choice({name.replace("-", " "): name for name in hand_poses()}, own.hand)
         cursor = _choice({way: way for ways in CURSOR_WAYS.values() for way in ways}, own.cursor)
@@ -69,7 +69,7 @@ class TableForm(QScrollArea):
             self.fields[label, key] = configured(field, toolTip=_TIPS[key], accessibleName=f"{label}: {key}")
             grid.addWidget(field, number, column)
 
-    def _manner(self, table: Table) -> list[QWidget]:
+    def _manner(self, table: ControlTable) -> list[QWidget]:
         self.speed = QSpinBox(
             minimum=SPEEDS[0], maximum=SPEEDS[1], value=round(table.max_speed), suffix="°/s"
         )

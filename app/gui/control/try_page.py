@@ -25,7 +25,7 @@ from myocue.app.live.plan import new_plan
 from myocue.app.live.recorder import Recorder
 from myocue.app.live.tasks.run import ModelTaskRun
 from myocue.app.live.tasks.starting import RECIPES, TrainingRecipe, start_play
-from myocue.app.live.tasks.table import Table
+from myocue.app.live.tasks.table import ControlTable
 from myocue.app.work.study import models_folder
 from myocue.protocols.files import Protocol, load_protocol
 from myocue.protocols.step import Cue
@@ -126,14 +126,14 @@ class TryPage(RunPage):
         self.drift.watch(self.model, chosen.path)
         self._play(chosen.table)
 
-    def _play(self, table: Table) -> None:
+    def _play(self, table: ControlTable) -> None:
         if self.run:
             self.run.stop()
         self.run = start_play(self._station, table)
         for sight in self.sight, self.subject_sight:
             sight.play.prepare(self.run.task, self._bar.side.currentText(), self._bar.words)
 
-    def _take_table(self, table: Table) -> None:
+    def _take_table(self, table: ControlTable) -> None:
         self._bar.set_table(table)
         if self.run and self.model is self._station.model:
             self._play(table)

@@ -7,7 +7,7 @@ from typing import Any
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from myocue.app.clinic.patient import Patient, load_patient, patient_path, save_patient
-from myocue.app.clinic.progress import Progress, read_progress
+from myocue.app.clinic.progress import PatientProgress, read_progress
 from myocue.app.gui.widgets.background import Background
 from myocue.app.gui.widgets.station import WatchedStation
 from myocue.storage.errors import MyocueError
@@ -26,7 +26,7 @@ class PatientFile(QObject):
     def __init__(self, station: WatchedStation, parent: QObject) -> None:
         super().__init__(parent)
         self.patient = Patient()
-        self.progress = Progress("")
+        self.progress = PatientProgress("")
         self._station, self._study = station, station.study
         self._side_known = False
         self._unwritten: dict[Path, Patient] = {}  # changed, and perhaps not yet on the disk
@@ -47,7 +47,7 @@ class PatientFile(QObject):
         except MyocueError as error:
             self.failed.emit(str(error))
         self._side_known = kept is not None or fresh.side != Patient.side
-        self.patient, self.progress = kept or fresh, Progress(code)
+        self.patient, self.progress = kept or fresh, PatientProgress(code)
         self.opened.emit()
         self._read_visits()
 
@@ -90,7 +90,7 @@ class PatientFile(QObject):
         if code:
             self._disk.ask(lambda: read_progress(study, code), self._take_visits)
 
-    def _take_visits(self, progress: Progress) -> None:
+    def _take_visits(self, progress: PatientProgress) -> None:
         self.progress = progress
         if progress.rows and not self._side_known and progress.rows[-1].visit.meta.side == "left":
             self.patient = replace(self.patient, side="left")

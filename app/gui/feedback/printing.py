@@ -8,7 +8,7 @@ from PySide6.QtGui import QImage, QPainter
 from PySide6.QtPrintSupport import QPrintDialog, QPrinter
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from myocue.app.clinic.progress import Progress
+from myocue.app.clinic.progress import PatientProgress
 from myocue.app.gui.feedback.clinic_state import ClinicState
 from myocue.app.gui.widgets.background import Background
 from myocue.app.gui.widgets.controls import button, row
@@ -17,7 +17,7 @@ from myocue.storage.files import safe_name
 
 
 class SummaryButtons(QWidget):
-    def __init__(self, clinic: ClinicState, progress: Callable[[], Progress]) -> None:
+    def __init__(self, clinic: ClinicState, progress: Callable[[], PatientProgress]) -> None:
         super().__init__()
         self._clinic, self._progress = clinic, progress
         self.print_button = button("Print…", "Print the summary", self._print, primary=True)

@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 
 from myocue.app.clinic import changes, rows
 from myocue.app.clinic.charts import charts
-from myocue.app.clinic.progress import Progress, read_progress, recover_visits
+from myocue.app.clinic.progress import PatientProgress, read_progress, recover_visits
 from myocue.app.clinic.register import remove_visit, removed_visits, restore_visit
 from myocue.app.gui.feedback.chart_view import ChartView
 from myocue.app.gui.feedback.clinic_state import ClinicState
@@ -63,7 +63,7 @@ class ProgressPage(QWidget):
     def __init__(self, clinic: ClinicState) -> None:
         super().__init__()
         self._clinic = clinic
-        self.progress = Progress("")
+        self.progress = PatientProgress("")
         self._removed: list[Path] = []
         self.title = configured(theme.text_label(role="title"), wordWrap=False)
         self.origin = configured(theme.text_label(role="badge"), wordWrap=False)
@@ -130,7 +130,7 @@ class ProgressPage(QWidget):
         """The last patient's figures must not stay while the next one's are read."""
         self._reading.forget()
         self.simulated.setChecked(False)
-        self._show([], Progress(self._clinic.patient.code), [])
+        self._show([], PatientProgress(self._clinic.patient.code), [])
         self.empty.setText("Reading the visits…")
         self.reload()
 
@@ -139,7 +139,7 @@ class ProgressPage(QWidget):
         patient = self._clinic.patient
         simulated = self.simulated.isChecked()
 
-        def read() -> tuple[list[str], Progress, list[Path]]:
+        def read() -> tuple[list[str], PatientProgress, list[Path]]:
             recovered = recover_visits(study)
             progress = read_progress(study, patient.code, patient.side, simulated)
             if simulated and not progress.rows:
@@ -148,7 +148,7 @@ class ProgressPage(QWidget):
 
         self._reading.ask(read, lambda found: self._show(*found))
 
-    def _show(self, recovered: list[str], progress: Progress, removed: list[Path]) -> None:
+    def _show(self, recovered: list[str], progress: PatientProgress, removed: list[Path]) -> None:
         self.progress, self._removed = progress, removed
         if recovered:
             self._clinic.said.emit(" ".join(recovered), False)
@@ -169,7 +169,7 @@ class ProgressPage(QWidget):
         self._turn()
         self._enable()
 
-    def _show_visits(self, progress: Progress) -> None:
+    def _show_visits(self, progress: PatientProgress) -> None:
         count, patient = len(progress.rows), self._clinic.patient
         code = self.title.fontMetrics().elidedText(progress.subject, Qt.TextElideMode.ElideRight, 110)
         self.title.setText(f"{code}: {count} visit{'s' * (count > 1)}")

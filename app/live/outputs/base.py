@@ -51,7 +51,7 @@ class Values:
 
 
 @dataclass(frozen=True)
-class Samples:
+class SignalBlock:
     """A block whose first sample has the index `first` on `clock`."""
 
     info: StreamInfo
@@ -60,7 +60,7 @@ class Samples:
     clock: SampleClock
 
 
-Message = CueMark | Command | Heartbeat | Values | Samples
+Message = CueMark | Command | Heartbeat | Values | SignalBlock
 
 
 class Output(ABC):

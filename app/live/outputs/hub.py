@@ -8,7 +8,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from myocue.app.live.acquisition import Acquisition
-from myocue.app.live.outputs.base import CUE_CODES, REST, CueMark, Samples
+from myocue.app.live.outputs.base import CUE_CODES, REST, CueMark, SignalBlock
 from myocue.app.live.outputs.sender import Sender
 from myocue.devices.base import Block
 from myocue.storage.errors import MyocueError
@@ -126,7 +126,7 @@ class Outputs:
         for sender in self.senders:
             if source and sender.output.takes_signal and len(block.data) and block.stream in source.sent:
                 name = block.stream
-                sender.put(Samples(source.sent[name], block, start + block.lost, source.clocks[name]))
+                sender.put(SignalBlock(source.sent[name], block, start + block.lost, source.clocks[name]))
 
     def on_state(self) -> None:
         with self._lock:

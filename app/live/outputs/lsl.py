@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from myocue.app.live.clock import SampleClock
-from myocue.app.live.outputs.base import Command, CueMark, Heartbeat, Message, Output, Samples, Values
+from myocue.app.live.outputs.base import Command, CueMark, Heartbeat, Message, Output, SignalBlock, Values
 from myocue.devices import extras
 from myocue.devices.base import Setting
 from myocue.devices.transports import lsl_link
@@ -43,7 +43,7 @@ class LslOutput(Output):
 
     def send(self, message: Message) -> None:
         match message:
-            case Samples():
+            case SignalBlock():
                 self._send_samples(message)
             case CueMark(kind, label, _, host_s):
                 self._push("-markers", [f"{kind}/{label}"], host_s)
@@ -63,7 +63,7 @@ class LslOutput(Output):
     def _push(self, ending: str, sample: list[Any], host_s: float) -> None:
         self._outlets[ending][1].push_sample(sample, host_s + self._ahead_s)
 
-    def _send_samples(self, samples: Samples) -> None:
+    def _send_samples(self, samples: SignalBlock) -> None:
         info, data = samples.info, samples.block.data
         outlet = self._outlet(
             "" if info.name == "emg" else f"-{info.name}",

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Literal
 
-from myocue.app.live.outputs.base import REST, Command, CueMark, Heartbeat, Message, Samples, Values
+from myocue.app.live.outputs.base import REST, Command, CueMark, Heartbeat, Message, SignalBlock, Values
 from myocue.app.live.outputs.registry import make_output
 from myocue.storage.errors import MyocueError, in_words
 
@@ -73,7 +73,7 @@ class Sender:
             self.set_values(dict.fromkeys(self._values, 0.0))
             self.hold(REST, 0.0)
 
-    def put(self, message: Command | CueMark | Samples) -> None:
+    def put(self, message: Command | CueMark | SignalBlock) -> None:
         self._queue.append(message)
         self._wake.set()
 
@@ -134,7 +134,7 @@ class Sender:
             self._send(self._take())
             self.state = "sending"
             self._wait()
-        self._send([message for message in self._take() if isinstance(message, Samples | CueMark)])
+        self._send([message for message in self._take() if isinstance(message, SignalBlock | CueMark)])
         if self._values:
             self.output.send(Values(dict.fromkeys(self._values, 0.0), time.perf_counter()))
         self.output.send(Command(REST, 0.0, time.perf_counter()))

@@ -20,7 +20,7 @@ class Target:
 
 
 @dataclass(frozen=True)
-class Scene:
+class TaskScene:
     """What the screen shows."""
 
     stage: Stage = "ready"
@@ -31,7 +31,6 @@ class Scene:
     left: float = 0.0  # the share of this stage's time
     done: int = 0  # targets
     total: int = 0
-    hits: int = 0
     time_s: float = 0.0  # from the start of the present target; negative before it
 
 
@@ -49,7 +48,7 @@ class Task(ABC, Generic[Input]):
         self.over = False
 
     @abstractmethod
-    def step(self, given: Input) -> Scene:
+    def step(self, given: Input) -> TaskScene:
         """Move on by 1 / RATE_HZ seconds. Raises MyocueError if the task cannot go on."""
 
     @abstractmethod
@@ -57,7 +56,7 @@ class Task(ABC, Generic[Input]):
         """Give up what is under way. It starts again with the next step."""
 
     @abstractmethod
-    def sight(self, scene: Scene, time_s: float) -> Sight | None:
+    def sight(self, scene: TaskScene, time_s: float) -> Sight | None:
         """The scene, for a simulated subject."""
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from myocue.app.live.tasks.table import CURSOR_WAYS, JOINT_WAYS, Table
+from myocue.app.live.tasks.table import CURSOR_WAYS, JOINT_WAYS, ControlTable
 from myocue.devices.sight import Lever, Point
 from myocue.protocols.poses import grip_joints, pose_joints
 
@@ -38,7 +38,7 @@ class Mover:
     """`ways` gives each row's axis and sign. An axis driven only one way drifts back when left alone."""
 
     def __init__(
-        self, table: Table, ways: Mapping[str, tuple[str, int]], axes: Sequence[str], speed: float
+        self, table: ControlTable, ways: Mapping[str, tuple[str, int]], axes: Sequence[str], speed: float
     ) -> None:
         self.axes = tuple(axes)
         self.speed = speed
@@ -75,18 +75,18 @@ class Mover:
         self.place(moved)
 
 
-def two_way(table: Table, ways: Mapping[str, tuple[str, int]]) -> list[str]:
+def two_way(table: ControlTable, ways: Mapping[str, tuple[str, int]]) -> list[str]:
     """The axes that can be driven both ways."""
     back = [(axis, -sign) for label, (axis, sign) in ways.items() if label in table.opposites]
     counts = Counter(axis for axis, _ in dict.fromkeys([*ways.values(), *back]))
     return [axis for axis, count in counts.items() if count == 2]
 
 
-def hand_ways(table: Table) -> dict[str, tuple[str, int]]:
+def hand_ways(table: ControlTable) -> dict[str, tuple[str, int]]:
     return {label: _way(row.hand, JOINT_WAYS) for label, row in table.rows.items() if row.hand}
 
 
-def cursor_ways(table: Table) -> dict[str, tuple[str, int]]:
+def cursor_ways(table: ControlTable) -> dict[str, tuple[str, int]]:
     return {label: _way(row.cursor, CURSOR_WAYS) for label, row in table.rows.items() if row.cursor}
 
 

@@ -7,10 +7,10 @@ from itertools import combinations, product
 from typing import TypeVar
 
 from myocue.analysis.evaluation.paths import Zone, dwell_samples
-from myocue.app.live.tasks.base import RATE_HZ, Scene, Stage, Target, Task, steps
+from myocue.app.live.tasks.base import RATE_HZ, Stage, Target, Task, TaskScene, steps
 from myocue.app.live.tasks.movers import Mover, cursor_ways, hand_ways, limit_of, two_way
 from myocue.app.live.tasks.settings import FittsSettings, TacSettings
-from myocue.app.live.tasks.table import CURSOR_WAYS, JOINT_WAYS, Table
+from myocue.app.live.tasks.table import CURSOR_WAYS, JOINT_WAYS, ControlTable
 from myocue.devices.sight import Playing, Reaching, Sight
 from myocue.storage.errors import MyocueError
 from myocue.storage.session import StreamInfo
@@ -26,7 +26,7 @@ _MEND = "Change the model's table in Control, under Try it, or train a model tha
 class FreePlay(Task[Drives]):
     """A hand and a cursor with no target. A position is the hand's axes, then the cursor's two."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: ControlTable) -> None:
         super().__init__([])
         ways = hand_ways(table)
         self.hand = Mover(
@@ -36,19 +36,19 @@ class FreePlay(Task[Drives]):
         known = [one for label in table.rows for one in (table.movements[label], table.opposites.get(label))]
         self._movements = tuple(one for one in known if one and one.effort > 0)
 
-    def step(self, given: Drives) -> Scene:
+    def step(self, given: Drives) -> TaskScene:
         self.hand.move(given, 1 / RATE_HZ)
         self.cursor.move(given, 1 / RATE_HZ)
-        return Scene("go", self.hand.position + self.cursor.position)
+        return TaskScene("go", self.hand.position + self.cursor.position)
 
     def interrupt(self) -> None:
         """The hand stays where it is."""
 
-    def sight(self, scene: Scene, time_s: float) -> Sight:
+    def sight(self, scene: TaskScene, time_s: float) -> Sight:
         return Playing(time_s, self._movements)
 
 
-class Reach(Task[Drives]):
+class ReachTask(Task[Drives]):
     """Targets to be held for a dwell. Each one's details have its `origin`, `centre` and `width`.
 
     A target whose origin has just been reached follows at once. Before any other there is a pause.
@@ -64,12 +64,11 @@ class Reach(Task[Drives]):
         self._round = isinstance(settings, FittsSettings)
         self._dwell = dwell_samples(settings.dwell, RATE_HZ)
         self._timeout = steps(settings.timeout)
-        self._hits = 0
         self._inside = 0  # steps in a row
         self._shown = targets[0]
         self._begin("ready")
 
-    def step(self, given: Drives) -> Scene:
+    def step(self, given: Drives) -> TaskScene:
         self._steps += 1
         if self._stage == "ready" and self._steps >= steps(_READY_S):
             self._begin("go")
@@ -78,7 +77,7 @@ class Reach(Task[Drives]):
         if self._stage == "go":
             self._try(given)
         length = {"ready": steps(_READY_S), "go": self._timeout}.get(self._stage)
-        return Scene(
+        return TaskScene(
             self._stage,
             self.mover.position,
             self._shown,
@@ -87,14 +86,13 @@ class Reach(Task[Drives]):
             left=1 - self._steps / length if length else 0.0,
             done=self.done,
             total=len(self.targets),
-            hits=self._hits,
         )
 
     def interrupt(self) -> None:
         if self.done < len(self.targets):
             self._begin("ready")
 
-    def sight(self, scene: Scene, time_s: float) -> Sight | None:
+    def sight(self, scene: TaskScene, time_s: float) -> Sight | None:
         if scene.stage != "go":
             return None
         mover, zone = self.mover, self._zone
@@ -136,12 +134,11 @@ class Reach(Task[Drives]):
         self._inside = self._inside + 1 if self._zone.gap(self.mover.position) == 0 else 0
         if self._inside >= self._dwell or self._steps >= self._timeout:
             self.missed = self._inside < self._dwell
-            self._hits += not self.missed
             self.done += 1
             self._begin("missed" if self.missed else "hit")
 
 
-def tac_task(table: Table, settings: TacSettings, seed: int) -> Reach:
+def tac_task(table: ControlTable, settings: TacSettings, seed: int) -> ReachTask:
     """Every choice of joints, each way, in rounds of random order."""
     ways = hand_ways(table)
     axes = [axis for axis in JOINT_WAYS if axis in two_way(table, ways)]
@@ -167,10 +164,10 @@ def tac_task(table: Table, settings: TacSettings, seed: int) -> Reach:
             )
     stream = StreamInfo("path", RATE_HZ, tuple(axes), "deg", kind="other")
     mover = Mover(table, ways, axes, settings.max_speed)
-    return Reach(mover, in_rounds(targets, settings.repetitions, seed), settings, stream)
+    return ReachTask(mover, in_rounds(targets, settings.repetitions, seed), settings, stream)
 
 
-def fitts_task(table: Table, settings: FittsSettings, seed: int) -> Reach:
+def fitts_task(table: ControlTable, settings: FittsSettings, seed: int) -> ReachTask:
     """Rings in random order. A cursor with only one axis goes to and fro along it."""
     ways = cursor_ways(table)
     axes = two_way(table, ways)
@@ -190,7 +187,7 @@ def fitts_task(table: Table, settings: FittsSettings, seed: int) -> Reach:
         ]
     usable = {label: way for label, way in ways.items() if way[0] in axes}
     mover = Mover(table, usable, list(CURSOR_WAYS), settings.max_speed)
-    return Reach(mover, targets, settings, StreamInfo("path", RATE_HZ, mover.axes, "%", kind="other"))
+    return ReachTask(mover, targets, settings, StreamInfo("path", RATE_HZ, mover.axes, "%", kind="other"))
 
 
 def in_rounds(items: Sequence[T], rounds: float, seed: int) -> list[T]:

@@ -15,9 +15,9 @@ from myocue.app.live.model_run import ModelRun
 from myocue.app.live.outputs.base import CUE_CODES, CueMark
 from myocue.app.live.outputs.hub import Outputs
 from myocue.app.live.recorder import Recorder
-from myocue.app.live.tasks.base import RATE_HZ, Input, Scene, Stage, Task
+from myocue.app.live.tasks.base import RATE_HZ, Input, Stage, Task, TaskScene
 from myocue.app.live.tasks.reaching import Drives
-from myocue.app.live.tasks.table import Table
+from myocue.app.live.tasks.table import ControlTable
 from myocue.app.live.tasks.tracking import Tracking
 from myocue.devices.base import Block
 from myocue.devices.sight import Playing, Sight
@@ -46,7 +46,7 @@ class TaskRun(Generic[Input]):
     ) -> None:
         self.task = task
         self.recorder = recorder
-        self.scene = Scene(total=len(task.targets))
+        self.scene = TaskScene(total=len(task.targets))
         self.stopped = False
         self.rehearsed = source.simulated  # whether a simulated subject is shown the screen
         self._source = source
@@ -161,7 +161,12 @@ class ModelTaskRun(TaskRun[Drives]):
     """A task that a model's output drives."""
 
     def __init__(
-        self, task: Task[Drives], table: Table, model: ModelRun, recorder: Recorder | None, outputs: Outputs
+        self,
+        task: Task[Drives],
+        table: ControlTable,
+        model: ModelRun,
+        recorder: Recorder | None,
+        outputs: Outputs,
     ) -> None:
         from myocue.analysis.models.live import NO_SIGNAL
 

@@ -11,10 +11,10 @@ from myocue.app.live.model_run import montage_for
 from myocue.app.live.plan import Plan, new_plan
 from myocue.app.live.station import Station
 from myocue.app.live.tasks.base import Task
-from myocue.app.live.tasks.reaching import FreePlay, Reach, fitts_task, tac_task
+from myocue.app.live.tasks.reaching import FreePlay, ReachTask, fitts_task, tac_task
 from myocue.app.live.tasks.run import ModelTaskRun, TaskRun, TrackingRun
 from myocue.app.live.tasks.settings import FittsSettings, TacSettings, TaskSettings, TrackingSettings
-from myocue.app.live.tasks.table import Table, table_of
+from myocue.app.live.tasks.table import ControlTable, table_of
 from myocue.app.live.tasks.tracking import Tracking, find_signal
 from myocue.protocols.files import load_protocol
 from myocue.storage.errors import MyocueError
@@ -80,13 +80,13 @@ class ScoredTest:
         assert station.model is not None
         return ModelTaskRun(task, table, station.model, recorder, station.outputs)
 
-    def _reach(self, table: Table) -> Reach:
+    def _reach(self, table: ControlTable) -> ReachTask:
         if isinstance(self.settings, TacSettings):
             return tac_task(table, self.settings, self.meta.seed)
         assert isinstance(self.settings, FittsSettings)
         return fitts_task(table, self.settings, self.meta.seed)
 
-    def _plan(self, task: Task[Any], table: Table | None = None) -> Plan:
+    def _plan(self, task: Task[Any], table: ControlTable | None = None) -> Plan:
         plan = new_plan(load_protocol("free"), self.meta, self.output)
         stored = {
             "task": self.settings.name,
@@ -100,7 +100,7 @@ class ScoredTest:
         return replace(plan, meta=meta, own_streams=(task.stream,))
 
 
-def start_play(station: Station, table: Table) -> ModelTaskRun:
+def start_play(station: Station, table: ControlTable) -> ModelTaskRun:
     """Let the station's running model move a hand and a cursor. Nothing is stored."""
     assert station.model is not None
     station.outputs.names = table.output_names

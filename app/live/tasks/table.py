@@ -44,7 +44,7 @@ def hand_poses() -> list[str]:
 
 
 @dataclass(frozen=True)
-class Row:
+class ControlRow:
     """An empty entry drives nothing."""
 
     hand: str = ""  # one of `hand_poses`
@@ -53,8 +53,8 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Table:
-    rows: Mapping[str, Row]
+class ControlTable:
+    rows: Mapping[str, ControlRow]
     movements: Mapping[str, Movement]  # how the subject makes each
     max_speed: float = 60.0  # of the hand at full strength, in degrees a second
     by_position: bool = False  # whether strength sets how far, and not how fast
@@ -70,7 +70,7 @@ class Table:
         """How hard each row is driven at this moment, from -1 to 1."""
         return {output.label: output.strength} if output.label else dict(output.shares)
 
-    def changed(self, label: str, **entries: str) -> "Table":
+    def changed(self, label: str, **entries: str) -> "ControlTable":
         return replace(self, rows={**self.rows, label: replace(self.rows[label], **entries)})
 
     def plain(self) -> dict[str, Any]:
@@ -79,7 +79,7 @@ class Table:
         return {"rows": rows, "max_speed": self.max_speed, "by_position": self.by_position}
 
 
-def table_of(pipeline: "Pipeline") -> Table:
+def table_of(pipeline: "Pipeline") -> ControlTable:
     """The table saved with the model. What it lacks, or has wrong, follows from the training poses."""
     protocol = trained_protocol(pipeline)
     known = {movement.label: movement for movement in protocol.movements} if protocol else {}
@@ -97,7 +97,7 @@ def table_of(pipeline: "Pipeline") -> Table:
                 opposites[label] = _bend(label, low - rest) if label in JOINTS else Movement(f"not {label}")
     wake = pipeline.settings.get("wake", "")
     rows = _usual_rows({label: one for label, one in movements.items() if label != wake}, opposites)
-    usual = Table(rows, movements, by_position=sensor, wake=wake, opposites=opposites)
+    usual = ControlTable(rows, movements, by_position=sensor, wake=wake, opposites=opposites)
     return _as_saved(usual, pipeline.controls)
 
 
@@ -105,7 +105,7 @@ def _bend(joint: str, degrees: float) -> Movement:
     return Movement(f"{joint} {degrees:+.0f}", keyframes=((0.0, {joint: degrees}),))
 
 
-def _as_saved(table: Table, saved: Mapping[str, Any]) -> Table:
+def _as_saved(table: ControlTable, saved: Mapping[str, Any]) -> ControlTable:
     rows, speed, by_position = (saved.get(key) for key in ("rows", "max_speed", "by_position"))
     allowed = {"hand": ["", *hand_poses()], "cursor": ["", *CURSOR_WAYS["x"], *CURSOR_WAYS["y"]]}
     for label in table.rows:
@@ -118,14 +118,16 @@ def _as_saved(table: Table, saved: Mapping[str, Any]) -> Table:
     return replace(table, by_position=by_position) if isinstance(by_position, bool) else table
 
 
-def save_table(path: Path, table: Table) -> None:
+def save_table(path: Path, table: ControlTable) -> None:
     """Into the model's file, which is replaced whole or not at all."""
     from myocue.analysis.models.model_file import load_model, save_model
 
     save_model(replace(load_model(path), controls=table.plain()), path, force=True)
 
 
-def _usual_rows(movements: Mapping[str, Movement], opposites: Mapping[str, Movement]) -> dict[str, Row]:
+def _usual_rows(
+    movements: Mapping[str, Movement], opposites: Mapping[str, Movement]
+) -> dict[str, ControlRow]:
     moving = {label: one for label, one in movements.items() if one.effort > 0 and label.casefold() != "rest"}
     hands = {label: _nearest_pose(movement) for label, movement in moving.items()}
     spare = iter([name for name in _SPARE_POSES if name not in hands.values()])
@@ -145,7 +147,7 @@ def _usual_rows(movements: Mapping[str, Movement], opposites: Mapping[str, Movem
     for label in hands:
         if free and label not in cursor:
             give(label, free[0])
-    return {label: Row(hands.get(label, ""), cursor.get(label, ""), label) for label in movements}
+    return {label: ControlRow(hands.get(label, ""), cursor.get(label, ""), label) for label in movements}
 
 
 def _nearest_pose(movement: Movement) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from myocue.app.live.activity import WINDOW_S, activity
-from myocue.app.live.tasks.base import RATE_HZ, Scene, Stage, Target, Task, steps
+from myocue.app.live.tasks.base import RATE_HZ, Stage, Target, Task, TaskScene, steps
 from myocue.app.live.tasks.reaching import in_rounds
 from myocue.app.live.tasks.settings import TrackingSettings, numbers_of
 from myocue.devices.sight import PREVIEW_S, Following, Sight
@@ -98,7 +98,7 @@ class Tracking(Task[float]):
         self._latest = 0.0
         self._begin("ready")
 
-    def step(self, given: float) -> Scene:
+    def step(self, given: float) -> TaskScene:
         if np.isfinite(given):
             self._latest = given
         self._steps += 1
@@ -112,7 +112,7 @@ class Tracking(Task[float]):
         wanted = wanted_level(self.settings, target.details["level"], time_s) if target else 0.0
         level = 100 * (self._latest - self._rest) / self._range if self._range else 0.0
         left = 1 - self._steps / steps(self._lengths[stage])
-        return Scene(
+        return TaskScene(
             stage, (level, wanted), target, left=left, done=self.done, total=len(self.targets), time_s=time_s
         )
 
@@ -120,7 +120,7 @@ class Tracking(Task[float]):
         if self._stage != "done":
             self._begin("rest" if self._range else "ready")
 
-    def sight(self, scene: Scene, time_s: float) -> Sight | None:
+    def sight(self, scene: TaskScene, time_s: float) -> Sight | None:
         where = time_s, self.signal.info.name, self.signal.channel
         if scene.stage == "maximum":
             return Following(*where, None)

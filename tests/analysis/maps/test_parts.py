@@ -9,7 +9,7 @@ from myocue.analysis.maps.cohort import numbering
 from myocue.analysis.maps.compare import anova
 from myocue.analysis.maps.cycles import cmc, find_tasks
 from myocue.analysis.maps.envelopes import rectify
-from myocue.analysis.maps.grid import Options, prepare
+from myocue.analysis.maps.grid import GridOptions, prepare
 from myocue.analysis.maps.joints import _widened
 from myocue.analysis.maps.nmf import Factoriser, similarity
 from myocue.analysis.maps.regressors import kernel_ridge, network, ridge
@@ -113,7 +113,7 @@ def test_the_spacing_is_known_only_where_somebody_gave_it():
     def spacing_mm(meta):
         info = StreamInfo("emg", 100, tuple("abcd"), kind="envelope", layout=grid(2, 2, wraps=False))
         session = Session({"emg": Stream(info, np.random.default_rng(0).random((300, 4)))}, meta=meta)
-        return prepare(session, Options(), quiet, needs_grid=True).layout.spacing_mm
+        return prepare(session, GridOptions(), quiet, needs_grid=True).layout.spacing_mm
 
     protocol = '[montage]\nlayout = "grid-2x2"\n[placement]\nspacing_mm = 12'
     assert spacing_mm(Metadata()) is None

@@ -15,7 +15,7 @@ from myocue.storage.errors import MyocueError
 from myocue.storage.session import EARLIEST_S, LATEST_S, Edge, Trial
 
 if TYPE_CHECKING:
-    from myocue.analysis.measures.spans import Span
+    from myocue.analysis.measures.spans import MeasuredSpan
     from myocue.analysis.measures.timing import Timing
 
 _MOST_TRIALS = 20  # in view
@@ -40,8 +40,8 @@ class Onsets(QObject):
         self.marks: list[TimeMark] = []
         self.hint = ""  # why some are not shown
         self._state = state
-        self._spans: list[Span] = []
-        self._found: dict[tuple[Span, int], Timing] = {}
+        self._spans: list[MeasuredSpan] = []
+        self._found: dict[tuple[MeasuredSpan, int], Timing] = {}
         self._filters: object = None  # that they were found with
         self._broken = False
         self._reader = Background(self)
@@ -95,7 +95,7 @@ class Onsets(QObject):
                 )
         self.changed.emit()
 
-    def _spans_in_view(self) -> list["Span"]:
+    def _spans_in_view(self) -> list["MeasuredSpan"]:
         state, self.hint = self._state, ""
         if not (state.onsets_shown and self._spans):
             return []
@@ -113,7 +113,7 @@ class Onsets(QObject):
             self.hint = "Onsets need shorter trials"
         return short
 
-    def _marks_of(self, span: "Span", channels: list[int]) -> list[TimeMark]:
+    def _marks_of(self, span: "MeasuredSpan", channels: list[int]) -> list[TimeMark]:
         from myocue.analysis.measures.timing import with_moved
 
         moved = [time for time in self._state.session.moved_times if time.belongs_to(span.trial)]
@@ -128,7 +128,7 @@ class Onsets(QObject):
                 marks.append(TimeMark(span.trial, channel, "offset", timing.offset_s, timing.offset_moved))
         return marks
 
-    def _take(self, span: "Span", channels: list[int], timings: list["Timing"]) -> None:
+    def _take(self, span: "MeasuredSpan", channels: list[int], timings: list["Timing"]) -> None:
         self._found |= {(span, k): timing for k, timing in zip(channels, timings, strict=True)}
         self._follow()
 

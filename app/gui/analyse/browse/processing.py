@@ -12,7 +12,7 @@ from myocue.analysis.measures.filtering import Filters
 from myocue.analysis.measures.levels import read_levels
 from myocue.analysis.measures.maxima import find_maximum
 from myocue.analysis.measures.recipe import Recipe, SignalName
-from myocue.analysis.measures.spans import Span, find_spans
+from myocue.analysis.measures.spans import MeasuredSpan, find_spans
 from myocue.analysis.measures.spectra import median_hz
 from myocue.analysis.measures.timing import Timing, detect_timings
 from myocue.app.gui.analyse.browse.scales import SCALE_BINS, Floats, LaneRanges, lane_ranges
@@ -46,7 +46,7 @@ class Processing:
     scale: Floats | None = None  # from each channel's envelope to percent
     percent_unit: str = ""
     percent_of: str = ""
-    spans: Sequence[Span] = ()  # of a session with no trials
+    spans: Sequence[MeasuredSpan] = ()  # of a session with no trials
 
     @property
     def in_words(self) -> str:
@@ -97,7 +97,7 @@ class Processing:
         percent_of = " ".join([f"100% is {wording.maximum_source(maximum)}.", *maximum.notes])
         return replace(done, ranges=ranges, scale=scale, percent_unit=maximum.unit, percent_of=percent_of)
 
-    def timings(self, span: Span, channels: Sequence[int]) -> list[Timing]:
+    def timings(self, span: MeasuredSpan, channels: Sequence[int]) -> list[Timing]:
         with _reopened(self.session) as opened:
             levels = read_levels(self.filters.on(opened.emg), span.trial, channels)
         return detect_timings(levels, span, self.session.emg.info)

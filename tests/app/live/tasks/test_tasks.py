@@ -9,15 +9,19 @@ from myocue.analysis import load_model, save_model, train
 from myocue.app.live.tasks.movers import hand_joints
 from myocue.app.live.tasks.reaching import FreePlay, fitts_task, tac_task
 from myocue.app.live.tasks.settings import FittsSettings, TacSettings, TrackingSettings
-from myocue.app.live.tasks.table import Row, Table, save_table, table_of
+from myocue.app.live.tasks.table import ControlRow, ControlTable, save_table, table_of
 from myocue.app.live.tasks.tracking import Tracking, find_signal
 from myocue.protocols.files import load_protocol
 from myocue.storage.errors import MyocueError
 from myocue.storage.movement import Movement
 from myocue.storage.session import StreamInfo
 
-ROWS = {"in": Row("wrist-flexion", "left"), "out": Row("wrist-extension", "right"), "pinch": Row("tip", "up")}
-TABLE = Table(ROWS, {label: Movement(label) for label in ROWS}, max_speed=60)
+ROWS = {
+    "in": ControlRow("wrist-flexion", "left"),
+    "out": ControlRow("wrist-extension", "right"),
+    "pinch": ControlRow("tip", "up"),
+}
+TABLE = ControlTable(ROWS, {label: Movement(label) for label in ROWS}, max_speed=60)
 
 
 def run(task, given, seconds):
@@ -40,7 +44,7 @@ def test_a_target_is_hit_after_its_dwell_and_missed_at_its_timeout():
     assert run(task, {label: 1}, 0.7).inside
     assert run(task, {}, 1.99).stage == "go" and run(task, {}, 0.01).stage == "hit"
     assert run(task, {}, 7.99).stage == "go" and run(task, {}, 0.01).stage == "missed"
-    assert run(task, {}, 1).hits == 1 and task.over
+    assert run(task, {}, 1).done == 1 and task.over and not task.missed
 
 
 def test_a_ring_is_taken_across_and_a_cursor_with_one_axis_goes_to_and_fro():
@@ -49,7 +53,7 @@ def test_a_ring_is_taken_across_and_a_cursor_with_one_axis_goes_to_and_fro():
         (30, 0),
         (-30, 0),
     }
-    both = Table(ROWS | {"down": Row("", "down")}, TABLE.movements | {"down": Movement("down")})
+    both = ControlTable(ROWS | {"down": ControlRow("", "down")}, TABLE.movements | {"down": Movement("down")})
     targets = [one.details for one in fitts_task(both, settings, 0).targets]
     assert len({tuple(one["centre"]) for one in targets}) == 8
     assert all(abs(complex(*one["origin"]) - complex(*one["centre"])) > 55 for one in targets)
@@ -94,9 +98,9 @@ def test_the_table_follows_the_training_poses_and_is_saved_with_the_model(tmp_pa
         model, labels=["close", "flexion", "other"], protocol_text=load_protocol("quick-control").text
     )
     assert list(table_of(cued).rows.values()) == [
-        Row("fist", "down", "close"),
-        Row("wrist-flexion", "left", "flexion"),
-        Row("wrist-extension", "right", "other"),
+        ControlRow("fist", "down", "close"),
+        ControlRow("wrist-flexion", "left", "flexion"),
+        ControlRow("wrist-extension", "right", "other"),
     ]
     save_model(model, path := tmp_path / "m.h5")
     save_table(path, table := replace(table_of(model).changed("b", hand="point", output=""), max_speed=90))
