@@ -18,7 +18,8 @@ from pathlib import Path
 import numpy as np
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
-from views import Arrivals, run_until
+from rig import run_until
+from views import Arrivals
 
 from myocue.analysis import save_model, train
 from myocue.app.gui.widgets.theme import apply_theme

@@ -14,11 +14,11 @@ import os
 import sys
 import tempfile
 import time
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 from audio import RATE_HZ, listen, null_sink
+from rig import run_until
 
 TARGET_MS = 100.0
 EMG_HZ = 1000
@@ -49,7 +49,6 @@ def save_steps(path: Path, seconds: float) -> np.ndarray:
 
 def play(folder: Path, seconds: float) -> tuple[float, float]:
     """Returns the host time of the first sample, and of the moment from which the tone was due."""
-    from PySide6.QtCore import QEventLoop, QTimer
     from PySide6.QtWidgets import QApplication
 
     from myocue.app.clinic.calibration import Calibration
@@ -57,11 +56,6 @@ def play(folder: Path, seconds: float) -> tuple[float, float]:
     from myocue.app.clinic.sites import Muscles
     from myocue.app.gui.widgets.theme import apply_theme
     from myocue.app.gui.window import MainWindow
-
-    def run_until(done: Callable[[], object]) -> None:
-        while not done():
-            QTimer.singleShot(100, (loop := QEventLoop()).quit)
-            loop.exec()
 
     apply_theme(QApplication(["myocue"]))
     window = MainWindow(folder / "study")

@@ -16,12 +16,12 @@ import os
 import sys
 import tempfile
 import time
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtCore import QEvent, QEventLoop, QTimer
+from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
+from rig import run_until
 
 from myocue.app.gui.widgets.theme import apply_theme
 from myocue.app.gui.window import MainWindow
@@ -84,13 +84,6 @@ class Arrivals:
 
     def on_state(self) -> None:
         pass
-
-
-def run_until(done: Callable[[], bool]) -> None:
-    loop, timer = QEventLoop(), QTimer(interval=100)
-    timer.timeout.connect(lambda: loop.quit() if done() else None)
-    timer.start()
-    loop.exec()
 
 
 def measure(folder: Path, seconds: float, slower: float = 1) -> dict[str, float]:

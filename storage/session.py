@@ -19,6 +19,7 @@ EDGES: tuple[Edge, Edge] = ("onset", "offset")
 VOLTS = {"V": 1.0, "mV": 1e-3, "uV": 1e-6, "µV": 1e-6, "μV": 1e-6, "nV": 1e-9}
 EARLIEST_S = 1.0  # how long before its trial an onset may be
 LATEST_S = 1.5  # how long after its trial an offset may be
+SIDES = ("right", "left")
 
 
 @dataclass(frozen=True)

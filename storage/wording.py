@@ -24,3 +24,8 @@ def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
 def natural(text: str) -> str:
     """What to sort by, so that 2 comes before 10."""
     return re.sub(r"\d+", lambda number: number[0].zfill(20), text)
+
+
+def shown_unit(unit: str) -> str:
+    """Files spell microvolts without the Greek letter."""
+    return unit.replace("uV", "µV")

@@ -7,7 +7,7 @@ from myocue.analysis.measures.filtering import NOTCH_HZ, Filters
 from myocue.analysis.measures.maxima import Maximum
 from myocue.analysis.measures.recipe import Recipe
 from myocue.analysis.measures.spectra import EPOCH_S
-from myocue.storage.wording import listed
+from myocue.storage.wording import listed, shown_unit
 
 _ORDERS = {2: "second", 4: "fourth"}
 CEDE = "Besomi et al. 2020, doi:10.1016/j.jelekin.2020.102438"
@@ -50,7 +50,7 @@ def trials_in_words(numbers: Sequence[int]) -> str:
 
 def readable(unit: str) -> tuple[float, str]:
     """The factor and the unit with which amplitudes are shown. Files keep the session's own."""
-    return (1e6, "µV") if unit == "V" else (1, unit.replace("uV", "µV"))
+    return (1e6, "µV") if unit == "V" else (1, shown_unit(unit))
 
 
 def maximum_source(maximum: Maximum) -> str:

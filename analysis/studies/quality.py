@@ -101,5 +101,7 @@ def across(summaries: Sequence[Summary], section: Section, options: Options) -> 
 
 
 def _advice(verdict: str, marked: bool, left_out: bool) -> str:
-    said = ["Marked bad."] * marked + ["Left out by the analysis as a bad channel."] * left_out
+    said = ["Marked bad."] if marked else []
+    if left_out:
+        said.append("Left out by the analysis as a bad channel.")
     return " ".join(said if said and verdict == "ok" else [*said, ADVICE[verdict]])

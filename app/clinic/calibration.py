@@ -103,7 +103,7 @@ def efforts_for(info: StreamInfo, sites: Sequence[Site]) -> list[Motion]:
 
 
 def guided_script(motions: Sequence[Motion], both_sides: bool) -> list[Prompt]:
-    manner = f"{' on both sides' * both_sides}, as hard as is comfortable"
+    manner = f"{' on both sides' if both_sides else ''}, as hard as is comfortable"
     prompts = [Prompt("wait", "Sit comfortably and let go", READY_S), Prompt("rest", "Stay relaxed", REST_S)]
     for number, motion in enumerate(motions):
         prompts.append(Prompt("wait", motion.after("Rest. Next:"), RECOVER_S, number, motion=motion))

@@ -6,6 +6,7 @@ from typing import Any
 
 from myocue.app.clinic.exercise import Exercise, Outcome, cocontraction
 from myocue.app.clinic.visit import Visit
+from myocue.storage.wording import shown_unit
 
 COLUMNS = ("Visit", "Side", "Strongest effort", "At rest", "Tries held", "Co-contraction", "Comparable")
 
@@ -21,7 +22,7 @@ class VisitRow:
 
     @property
     def unit(self) -> str:
-        return self.visit.info.unit.replace("uV", "µV")
+        return shown_unit(self.visit.info.unit)
 
     @property
     def cocontraction(self) -> float | None:

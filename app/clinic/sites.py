@@ -11,8 +11,6 @@ from myocue.app.live.activity import spokes
 from myocue.storage.layout import ring
 from myocue.storage.session import StreamInfo
 
-SIDES = ("right", "left")
-
 
 @dataclass(frozen=True)
 class Muscles:

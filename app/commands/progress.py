@@ -34,7 +34,7 @@ def run(args: argparse.Namespace) -> None:
     if not progress.rows:
         known = [patient.code for patient in list_patients(args.folder) if patient.visits]
         mend = f"It has visits of: {listed(known, 20)}." if known else "Record one in the Feedback workspace."
-        lack = f"{args.folder} has no {'simulated ' * args.simulated}visit of {args.subject}."
+        lack = f"{args.folder} has no {'simulated ' if args.simulated else ''}visit of {args.subject}."
         raise MyocueError(" ".join([lack, mend, *progress.notes]))
     result = progress.to_json()
     if args.output:

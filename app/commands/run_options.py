@@ -5,10 +5,11 @@ from typing import Any
 
 from myocue.app.commands.output import say
 from myocue.storage.errors import MyocueError
+from myocue.storage.session import SIDES
 
 
 def add_side(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--side", choices=("right", "left"), default="right", help="the arm recorded")
+    parser.add_argument("--side", choices=SIDES, default="right", help="the arm recorded")
 
 
 def add_speed(parser: argparse.ArgumentParser) -> None:

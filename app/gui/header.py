@@ -161,9 +161,9 @@ class Header(QWidget):
             label.setToolTip(theme.plain_tip(message))
         self.trouble.setText(" ".join(troubles))
         self.trouble.setVisible(bool(troubles))
-        marks = {"SIMULATED": source.simulated, "REPLAY": source.replayed} if source else {}
-        self.badge.setText(" ".join(word for word, applies in marks.items() if applies))
-        self.badge.setVisible(any(marks.values()) and self._origin_shown)
+        badge = source.badge if source else ""
+        self.badge.setText(badge)
+        self.badge.setVisible(bool(badge) and self._origin_shown)
         # A small screen has room for one of these. Showing one before the other is hidden widens the window.
         hidden, shown = (
             (self.demo_button, self.recording) if recording else (self.recording, self.demo_button)

@@ -76,6 +76,12 @@ class Acquisition:
         self.simulated = any(link.device.simulated for link in self._links)
         self.replayed = any(link.device.replayed for link in self._links)
 
+    @property
+    def badge(self) -> str:
+        """What the screens say of a signal that does not come live from a person."""
+        marks = {"SIMULATED": self.simulated, "REPLAY": self.replayed}
+        return " ".join(word for word, applies in marks.items() if applies)
+
     def start(self, on_ready: Callable[[], object] | None = None) -> None:
         """`on_ready` runs once `streams` is known, before the first EMG sample is read."""
         self._on_ready = on_ready

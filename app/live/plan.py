@@ -1,6 +1,7 @@
 """What to record: a protocol laid out as steps, new or carried on from a session."""
 
 import os
+import secrets
 import shutil
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -125,6 +126,11 @@ class Plan:
 def _state(path: Path) -> tuple[int, ...]:
     found = [file.stat() for file in (path, log_path(path)) if os.path.isfile(file)]
     return tuple(number for status in found for number in (status.st_size, status.st_mtime_ns))
+
+
+def new_seed() -> int:
+    """For an order of trials that the subject cannot have learnt."""
+    return secrets.randbelow(1_000_000)
 
 
 def new_plan(

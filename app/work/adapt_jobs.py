@@ -43,8 +43,9 @@ class Adapted:
         if self.before is None or self.after is None:
             return ""
         count = len(self.after.trials)
+        trials = "simulated trials" if self.after.simulated else "trials"
         return (
-            f"Of {count} {'simulated ' * self.after.simulated}trials that it did not learn from, the adapted "
+            f"Of {count} {trials} that it did not learn from, the adapted "
             f"model got {self.after.correct} right ({self.after.accuracy:.0%}), and the old one "
             f"{self.before.correct} ({self.before.accuracy:.0%}). Chance is {self.after.chance:.0%}."
         )

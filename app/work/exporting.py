@@ -166,13 +166,14 @@ def write_features(
     from myocue.analysis.models.feature_table import feature_table
 
     header, rows = feature_table(session, **options)
-    start, simulated = header.index("start_s"), session.meta.simulated
+    start = header.index("start_s")
+    mark = {"simulated": True} if session.meta.simulated else {}
     count = 0
     with whole_files([path], force=force) as (partial,), create_csv(partial) as file:
         progress(0.0, "Measuring the signal")
-        write_rows(file, [header + ["simulated"] * simulated])
+        write_rows(file, [[*header, *mark]])
         for count, row in enumerate(rows, 1):
-            write_rows(file, [[*row, *[True] * simulated]])
+            write_rows(file, [[*row, *mark.values()]])
             if count % 200 == 0:
                 progress(float(row[start]) / session.emg.duration_s, "Computing features")
         if not count:

@@ -58,7 +58,7 @@ def command_line(name: str, paths: Sequence[Path], options: Options) -> str:
                     given = ",".join(str(k + 1) for k in given) or "none"
                 words += [] if given is None else [f"--{_GRID_FLAGS.get(key, key)}", given]
         elif isinstance(value, bool):
-            words += [f"--{option}"] * value
+            words += [f"--{option}"] if value else []
         elif value is not None:
             words += [f"--{option}", value]
     return joined(words)

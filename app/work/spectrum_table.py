@@ -29,12 +29,12 @@ def write_spectrum(
             f"A spectrum needs {SHORTEST_EPOCH} samples or more between 0 and {emg.duration_s:g} s. "
             "Change its start or its stop."
         )
-    simulated = session.meta.simulated
+    mark = {"simulated": True} if session.meta.simulated else {}
     with whole_files([path], force=force) as (partial,), create_csv(partial) as file:
         first, last = round(start_s * info.rate_hz), round(stop_s * info.rate_hz)
         hz, density = read_spectrum(emg, first, last, progress=progress)
         header = ["frequency (Hz)", *(f"{name} ({info.unit}²/Hz)" for name in info.channels)]
-        write_rows(file, [header + ["simulated"] * simulated])
+        write_rows(file, [[*header, *mark]])
         for row in np.column_stack([hz, density.T]).tolist():
-            write_rows(file, [[*(float(f"{value:.7g}") for value in row), *[True] * simulated]])
+            write_rows(file, [[*(float(f"{value:.7g}") for value in row), *mark.values()]])
     return Exported([path])

@@ -166,6 +166,11 @@ def models_folder(study: Path) -> Path:
     return study / "models"
 
 
+def list_models(study: Path) -> list[Path]:
+    """Newest first."""
+    return sorted(models_folder(study).glob("*.h5"), key=lambda path: -path.lstat().st_mtime)
+
+
 def _unfinished(path: Path) -> Entry:
     return Entry(
         path, Metadata(), unfinished(path), "being recorded" if being_recorded(path) else "interrupted"

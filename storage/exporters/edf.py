@@ -160,7 +160,7 @@ class EdfWriter:
         day, start = _start(meta)
         fields: list[tuple[object, int]] = [
             (f"{_word(meta.subject)} X X X", 80),
-            (f"Startdate {day} X X Myocue{' simulated' * meta.simulated}", 80),
+            (f"Startdate {day} X X Myocue{' simulated' if meta.simulated else ''}", 80),
             (start, 16),
             (256 * (len(rows) + 1), 8),
             (f"{self._family}+C", 44),

@@ -11,7 +11,7 @@ from myocue.storage.importers.columns import is_time
 from myocue.storage.importers.questions import Question
 from myocue.storage.importers.rates import follow_clock
 from myocue.storage.importers.recording import Options, Recording
-from myocue.storage.importers.trials import counted
+from myocue.storage.importers.trials import with_repetitions
 from myocue.storage.session import Event, Gap, Session, Stream
 
 _STATED_AGREEMENT = 0.005
@@ -65,7 +65,7 @@ def end_to_end(pieces: Sequence[Piece], kind: str) -> Session:
             begin, end = ((start + round(t * own)) / rate for t in (trial.start_s, trial.stop_s))
             joined.trials.append(replace(trial, start_s=begin, stop_s=end))
         start += part.emg.samples
-    joined.trials = counted(joined.trials)
+    joined.trials = with_repetitions(joined.trials)
     ends_s = np.cumsum([part.emg.samples for part in parts]) / rate
     for name in dict.fromkeys(name for part in parts for name in part.streams):
         streams = [part.streams[name] for part in parts if name in part.streams]

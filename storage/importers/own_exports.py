@@ -53,7 +53,7 @@ def recognise_csv(recording: Recording, table: Table, header: Header) -> None:
         edges, rate = trials.run_edges(numbers).tolist(), label.rate_hz or 1
         spans = [(a, b) for a, b in zip(edges, edges[1:], strict=False) if numbers[a]]
         found = (Trial(trials.label_text(label.values[a]), a / rate, b / rate) for a, b in spans)
-        recording.trials = trials.counted(found)
+        recording.trials = trials.with_repetitions(found)
         label.role, extras["trial"].role = "label", "used"
 
 
@@ -135,7 +135,7 @@ def recognise_edf(recording: Recording, identification: str) -> None:
             recording.trials.append(Trial(mark.text, mark.time_s, stop_s))
         elif what != "BAD padding":
             marks.append(mark)
-    recording.trials, recording.marks = trials.counted(recording.trials), marks
+    recording.trials, recording.marks = trials.with_repetitions(recording.trials), marks
     for signal in recording.signals:
         signal.values = signal.values[: round(end * len(signal.values) / len(lost))]
         signal.lost = lost[:end] if signal in emg else None

@@ -16,6 +16,7 @@ from myocue.storage.importers.recording import MAX_COLUMNS, Recording, Signal
 from myocue.storage.importers.registry import import_recording
 from myocue.storage.progress import Progress, quiet
 from myocue.storage.session import Session
+from myocue.storage.wording import counted
 
 _FIRST_VALUES = 4
 _LABELS_NAMED = 8
@@ -85,7 +86,7 @@ def summary(session: Session) -> dict[str, Any]:
     trials = (
         f"{len(session.trials)} trials of {len(counts)} movements ({movements})" if counts else "no trials"
     )
-    signal = f"{len(info.channels)} channel{'s' * (len(info.channels) > 1)} at {info.rate_hz:g} Hz"
+    signal = f"{counted(len(info.channels), 'channel')} at {info.rate_hz:g} Hz"
     return {
         "description": f"{signal} in {info.unit}, {session.emg.duration_s:.1f} s, {trials}.",
         "rate_hz": info.rate_hz,

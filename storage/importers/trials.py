@@ -36,7 +36,9 @@ def run_edges(*columns: NDArray[Any]) -> NDArray[np.intp]:
 def from_labels(labels: NDArray[Any], edges: NDArray[np.intp], rate_hz: float) -> list[Trial]:
     """Each run between `edges` whose label is not rest is a trial."""
     runs = ((label_text(labels[a]), int(a), int(b)) for a, b in zip(edges, edges[1:], strict=False))
-    return counted(Trial(text, a / rate_hz, b / rate_hz) for text, a, b in runs if text.lower() not in _REST)
+    return with_repetitions(
+        Trial(text, a / rate_hz, b / rate_hz) for text, a, b in runs if text.lower() not in _REST
+    )
 
 
 def from_marks(marks: Sequence[Mark], end_s: float, how: str) -> tuple[list[Trial], list[Event]]:
@@ -62,10 +64,12 @@ def from_marks(marks: Sequence[Mark], end_s: float, how: str) -> tuple[list[Tria
         trials = _paired(points)
     inside = (replace(t, start_s=max(0.0, t.start_s), stop_s=min(end_s, t.stop_s)) for t in trials)
     kept = sorted((trial for trial in inside if trial.start_s < trial.stop_s), key=lambda t: t.start_s)
-    return counted(kept), [Event("marker", m.time_s, m.text) for m in points if 0 <= m.time_s <= end_s]
+    return with_repetitions(kept), [
+        Event("marker", m.time_s, m.text) for m in points if 0 <= m.time_s <= end_s
+    ]
 
 
-def counted(trials: Iterable[Trial]) -> list[Trial]:
+def with_repetitions(trials: Iterable[Trial]) -> list[Trial]:
     """The trials with each movement's repetitions numbered from 1."""
     seen: Counter[str] = Counter()
     numbered = []

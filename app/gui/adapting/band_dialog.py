@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QComboBox, QFileDialog, QLabel, QVBoxLayout, QWidg
 from myocue.app.gui.adapting.band_picture import BandPicture
 from myocue.app.gui.adapting.cued_dialog import CuedDialog
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.controls import button, configured, row
+from myocue.app.gui.widgets.controls import button, configured, keep_narrow, row
 from myocue.app.gui.widgets.station import WatchedStation
 from myocue.app.live.model_run import fitted, load_for_live
 from myocue.app.live.recorder import Recorder
@@ -41,7 +41,7 @@ class BandDialog(CuedDialog):
         self._next = 0  # the acquisition's index of the sample after `_blocks`
         self.earlier = configured(QComboBox(), toolTip="A model, or a session, of the day to go back to")
         self.earlier.setPlaceholderText("Choose a model or an earlier session")
-        self.earlier.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        keep_narrow(self.earlier)
         self.open_button = button("Other…", "Choose a file from another folder", self._open)
         self.advice = theme.text_label(role="heading")
         self.picture = BandPicture()
@@ -138,12 +138,12 @@ class BandDialog(CuedDialog):
 
 def _files(study: Path, subject: str) -> list[tuple[str, Path]]:
     """The subject's sessions, then the study's models, each newest first."""
-    from myocue.app.work.study import list_sessions, models_folder
+    from myocue.app.work.study import list_models, list_sessions
 
     own = [
         entry.path for entry in list_sessions(study) if not entry.problem and entry.meta.subject == subject
     ]
-    models = sorted(models_folder(study).glob("*.h5"), key=lambda path: -path.lstat().st_mtime)
+    models = list_models(study)
     return [(f"Session {path.stem}", path) for path in own] + [
         (f"Model {path.stem}", path) for path in models
     ]

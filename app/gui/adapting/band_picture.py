@@ -7,7 +7,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.canvas import LEFT, Canvas, box_at, faint, toward, write
+from myocue.app.gui.widgets.canvas import LEFT, Canvas, box_at, toward, translucent, write
 
 if TYPE_CHECKING:
     from myocue.analysis.adaptation.putting_back import Advice, Pattern
@@ -68,5 +68,5 @@ def _draw_pattern(painter: QPainter, box: QRectF, pattern: "Pattern", names: tup
     for level, pen in zip((pattern.then, pattern.now), _pens().values(), strict=True):
         known = np.flatnonzero(np.isfinite(level))
         painter.setPen(pen)
-        painter.setBrush(faint(pen.color().name(), 45))
+        painter.setBrush(translucent(pen.color().name(), 0.18))
         painter.drawPolygon(QPolygonF([toward(centre, radius * level[k], turns[k]) for k in known]))

@@ -7,7 +7,7 @@ from myocue.app.gui.cue.subject_screen import SubjectScreen
 from myocue.app.gui.cue.view import CueView
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.background import Background
-from myocue.app.gui.widgets.controls import button, row
+from myocue.app.gui.widgets.controls import button, pause_text, row
 from myocue.app.gui.widgets.station import VolumeSlider, WatchedStation
 from myocue.app.live.plan import Plan
 from myocue.app.live.recorder import Recorder
@@ -115,7 +115,7 @@ class CuedDialog(QDialog):
         self.following(recorder)
         for view in self.cue, self._subject_cue:
             view.show_cue(status.cue)
-        self._pause_button.setText("Carry on (Space)" if recorder.held else "Pause (Space)")
+        self._pause_button.setText(pause_text(recorder.held))
         self.say(" ".join([f"{status.done} of {status.total} movements done.", *self.station.warnings()]))
         if not finished:
             return

@@ -1,6 +1,5 @@
 """Fit to today: cue each movement once, and save the adapted model beside the old."""
 
-import secrets
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -11,14 +10,14 @@ from PySide6.QtWidgets import QComboBox, QLabel, QLineEdit, QPlainTextEdit, QVBo
 
 from myocue.app.gui.adapting.cued_dialog import CuedDialog
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.controls import button, configured, row
+from myocue.app.gui.widgets.controls import button, configured, row, set_primary
 from myocue.app.gui.widgets.station import WatchedStation
 from myocue.app.live.model_run import fitted, load_for_live, montage_for
-from myocue.app.live.plan import Plan
+from myocue.app.live.plan import Plan, new_seed
 from myocue.app.live.recorder import Recorder
 from myocue.protocols.languages import ENGLISH
 from myocue.storage.errors import MyocueError
-from myocue.storage.session import Metadata
+from myocue.storage.session import SIDES, Metadata
 
 if TYPE_CHECKING:
     from myocue.analysis.models.pipeline import Pipeline
@@ -50,7 +49,7 @@ class FitDialog(CuedDialog):
         self.subject = configured(QLineEdit(meta.subject), placeholderText="optional", maximumWidth=140)
         self.subject.setToolTip("The subject's code, under which the trials are saved")
         self.side = configured(QComboBox(), toolTip="The arm that wears the electrodes")
-        self.side.addItems(["right", "left"])
+        self.side.addItems(SIDES)
         self.side.setCurrentText(meta.side)
         self.summary = theme.text_label(role="heading")
         self.details = theme.text_label()
@@ -111,9 +110,7 @@ class FitDialog(CuedDialog):
         from myocue.app.live.fitting import fit_plan
 
         assert self._old is not None
-        meta = Metadata(
-            self.subject.text().strip(), self.side.currentText(), seed=secrets.randbelow(1_000_000)
-        )
+        meta = Metadata(self.subject.text().strip(), self.side.currentText(), seed=new_seed())
         return fit_plan(self._old, meta, output)
 
     def _start(self, checking: bool) -> None:
@@ -147,8 +144,7 @@ class FitDialog(CuedDialog):
             "\n".join([*self.outcome.model.history[-1].findings, "", f"{before} {unscored}"])
         )
         self.start_button.setText("Fit again")
-        self.start_button.setProperty("primary", False)
-        self.start_button.style().polish(self.start_button)
+        set_primary(self.start_button, False)
         self.check_button.show()
         self._show_history(self.outcome.model)
         self.say("The signal is simulated." if self.outcome.model.simulated else "", "warning")

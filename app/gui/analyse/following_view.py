@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QComboBox, QLabel, QVBoxLayout, QWidget
 
 from myocue.analysis.evaluation.following_result import FollowingResult
-from myocue.app.gui.widgets.controls import configured, row
+from myocue.app.gui.widgets.controls import configured, keep_narrow, row
 from myocue.app.gui.widgets.plots import Key, Plot
 
 
@@ -20,7 +20,7 @@ class FollowingView(QWidget):
         column.addLayout(choices)
         column.addWidget(self.plot, 1)
         for choice in self.target, self.session:
-            choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+            keep_narrow(choice)
             choices.setStretchFactor(choice, 1)
             choice.activated.connect(self._draw)
 

@@ -3,21 +3,18 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QComboBox,
     QFormLayout,
-    QFrame,
     QLabel,
     QLineEdit,
-    QScrollArea,
     QVBoxLayout,
     QWidget,
 )
 
 from myocue.analysis.models.registry import MODELS, resolve_settings
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.controls import configured, row
+from myocue.app.gui.widgets.controls import configured, keep_narrow, row, scrolling
 
 
 def _title(key: str, unit: str) -> str:
@@ -38,7 +35,7 @@ class ModelForm(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.model = configured(QComboBox(), accessibleName="Model", toolTip="The kind of model to train")
-        self.model.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        keep_narrow(self.model)
         for name, kind in MODELS.items():
             self.model.addItem(kind.title, name)
         self.fields: dict[str, QComboBox | QLineEdit] = {}
@@ -46,16 +43,14 @@ class ModelForm(QWidget):
             "A session of everyday activity that must give no command. Record one with the everyday protocol"
         )
         self.ignore = configured(QComboBox(), accessibleName="Activity to ignore", toolTip=tip)
-        self.ignore.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        keep_narrow(self.ignore)
         self._ignore_row, line = QWidget(), row(QLabel("Ignore"), self.ignore)
         line.setContentsMargins(0, 0, 0, 0)
         line.setStretch(1, 1)
         self._ignore_row.setLayout(line)
         self.offer_to_ignore([])
         self._summary = theme.text_label(role="muted")
-        self._scroll = QScrollArea(widgetResizable=True)
-        self._scroll.setFrameShape(QFrame.Shape.NoFrame)
-        self._scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self._scroll = scrolling()
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.addWidget(self.model)

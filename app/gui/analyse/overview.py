@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QPlainTextEdit, QVBoxLayout, QWidget
 from myocue.app.gui.analyse.browse.state import trial_ink
 from myocue.app.gui.views.lanes import LaneAxis, LaneName, draw_lanes, under_columns
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.canvas import faint
+from myocue.app.gui.widgets.canvas import translucent
 from myocue.app.gui.widgets.controls import configured
 from myocue.app.gui.widgets.plots import Graph, Ink, Key, Plot, colour
 from myocue.app.live.activity import amount
@@ -65,7 +65,7 @@ class OverviewPlot(Plot):
         for trial in view.trials:
             left, ink = area.left() + scale * (trial.start_s - start_s), colour(trial_ink(trial))
             box = QRectF(left, area.top(), max(1, scale * (trial.stop_s - trial.start_s)), area.height())
-            painter.fillRect(box, faint(ink, 28))
+            painter.fillRect(box, translucent(ink, 0.11))
             box.setHeight(4)
             painter.fillRect(box, QColor(ink))
         edges = np.linspace(start_s, stop_s, round(area.width() * self.devicePixelRatioF()) + 2)

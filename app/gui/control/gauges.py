@@ -6,8 +6,9 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
-from myocue.app.gui.cue.drawing.notes import draw_text, translucent
+from myocue.app.gui.cue.drawing.notes import draw_text
 from myocue.app.gui.widgets import theme
+from myocue.app.gui.widgets.canvas import translucent
 from myocue.app.live.tasks.base import TaskScene
 from myocue.app.live.tasks.movers import FIELD, limit_of
 from myocue.app.live.tasks.table import JOINT_WAYS
@@ -30,7 +31,7 @@ _STAGES = {
 _STEPS = 400  # of a bar's length
 
 
-class Banner(QWidget):
+class CommandBanner(QWidget):
     """What to do, over a bar of the time that is left, or of the dwell that is done."""
 
     def __init__(self, asked: str) -> None:

@@ -6,22 +6,22 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QLabel, QLineEdit, QWidget
+from PySide6.QtWidgets import QLabel, QLineEdit, QWidget
 
 from myocue.app.gui.widgets.background import Background
-from myocue.app.gui.widgets.controls import Choice, button, configured, row
+from myocue.app.gui.widgets.controls import Choice, button, configured, keep_narrow, row
 from myocue.app.gui.widgets.model_choice import choose_model
 from myocue.app.gui.widgets.station import WatchedStation
 from myocue.app.host.settings import recall
 from myocue.app.live.model_run import load_for_live
 from myocue.app.live.tasks.starting import QUICK
 from myocue.app.live.tasks.table import ControlTable, save_table, table_of
-from myocue.app.work.study import models_folder
+from myocue.app.work.study import list_models
 from myocue.protocols.files import load_protocol
 from myocue.protocols.languages import languages, words_for
 from myocue.protocols.words import Words
 from myocue.storage.errors import MyocueError
-from myocue.storage.session import Metadata
+from myocue.storage.session import SIDES, Metadata
 
 if TYPE_CHECKING:
     from myocue.analysis.models.pipeline import Pipeline
@@ -47,13 +47,13 @@ class ModelBar(QWidget):
         self._files = Background(self)
         self.model = configured(Choice(), toolTip="The study's models, newest first", accessibleName="Model")
         self.model.setPlaceholderText("No model yet")
-        self.model.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        keep_narrow(self.model)
         self.open_button = button("Other…", "Choose a model from another folder", self._open)
         self.subject = configured(
             QLineEdit(), placeholderText="S01", toolTip="The subject's code", maximumWidth=120
         )
         self.side = configured(Choice(), toolTip="The arm that wears the electrodes")
-        self.side.addItems(["right", "left"])
+        self.side.addItems(SIDES)
         self.language = configured(Choice(), toolTip="Of the words that the subject sees", maximumWidth=120)
         for code, name in languages(load_protocol(QUICK.protocol)).items():
             self.language.addItem(name, code)
@@ -90,7 +90,7 @@ class ModelBar(QWidget):
     def offer(self, path: Path | None = None) -> None:
         """List the study's models, and choose `path`, or else keep the choice."""
         path = path or self.model.currentData()
-        found = sorted(models_folder(self._station.study).glob("*.h5"), key=lambda one: -one.lstat().st_mtime)
+        found = list_models(self._station.study)
         self.model.clear()
         for one in dict.fromkeys([*([path] if path and path.exists() else []), *found]):
             self.model.addItem(one.stem, one)

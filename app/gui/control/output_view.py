@@ -4,12 +4,13 @@ from collections import deque
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QRectF, Qt
+from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from myocue.app.gui.cue.drawing.notes import draw_text
 from myocue.app.gui.widgets import theme
+from myocue.app.gui.widgets.canvas import LEFT, set_size, write
 
 if TYPE_CHECKING:
     from myocue.analysis.models.live import LiveCommand, LiveOutput
@@ -20,7 +21,6 @@ _HEADING = 44  # pixels
 _LINE = 22
 _NUMBER = 56
 _TALLEST_ROW = 34
-_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 
 
 class OutputView(QWidget):
@@ -75,13 +75,11 @@ class OutputView(QWidget):
                 draw_text(painter, foot, trouble, theme.WARN)
             elif not (self.output and self.output.shares):
                 last = "  ·  ".join(f"{command.label} at {command.time_s:.0f} s" for command in self.commands)
-                _write(painter, foot, f"Last commands: {last or 'none'}", theme.MUTED)
+                write(painter, foot, f"Last commands: {last or 'none'}", LEFT, theme.MUTED)
 
     def _draw_bars(self, painter: QPainter, box: QRectF, values: Mapping[str, float]) -> None:
         height = min(_TALLEST_ROW, box.height() / max(1, len(values)))
-        font = painter.font()
-        font.setPixelSize(int(min(max(0.7 * height, 8), 15)))
-        painter.setFont(font)
+        set_size(painter, int(min(max(0.7 * height, 8), 15)))
         widest = max((painter.fontMetrics().horizontalAdvance(label) for label in values), default=0)
         names = min(widest + _MARGIN, 0.45 * box.width())
         numbers = self.output.values if self.output else {}
@@ -89,21 +87,18 @@ class OutputView(QWidget):
         for k, (label, value) in enumerate(values.items()):
             top = box.y() + k * height
             active = self.output is not None and label == self.output.label
-            _write(painter, QRectF(box.x(), top, names, height), label, theme.TEXT)
+            write(painter, QRectF(box.x(), top, names, height), label, LEFT, theme.TEXT)
             bar = QRectF(box.x() + names, top + 0.2 * height, box.width() - names - room, 0.6 * height)
             painter.fillRect(bar, QColor(theme.RAISED))
             if numbers:  # a value grows either way from rest
-                _write(
-                    painter, QRectF(bar.right() + 6, top, room, height), f"{numbers[label]:z.3g}", theme.TEXT
+                write(
+                    painter,
+                    QRectF(bar.right() + 6, top, room, height),
+                    f"{numbers[label]:z.3g}",
+                    LEFT,
+                    theme.TEXT,
                 )
                 bar.setLeft(bar.center().x())
                 painter.fillRect(QRectF(bar.x() - 1, bar.y(), 2, bar.height()), QColor(theme.MUTED))
             bar.setWidth(bar.width() * value)
             painter.fillRect(bar.normalized(), QColor(theme.GOOD if active else theme.ACCENT))
-
-
-def _write(painter: QPainter, box: QRectF, text: str, colour: str) -> None:
-    painter.setPen(QColor(colour))
-    painter.drawText(
-        box, _LEFT, painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(box.width()))
-    )

@@ -1,6 +1,5 @@
 """What Control's pages share: waiting for the device, following a run, and the experimenter's keys."""
 
-import logging
 from collections.abc import Callable
 from functools import partial
 
@@ -10,19 +9,19 @@ from PySide6.QtWidgets import QWidget
 from myocue.app.gui.control.model_bar import ModelBar
 from myocue.app.gui.cue.subject_screen import SubjectScreen
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.controls import button
+from myocue.app.gui.widgets.controls import button, pause_text
 from myocue.app.gui.widgets.job_bar import JobBar
 from myocue.app.gui.widgets.station import WatchedStation
 from myocue.app.live.model_run import ModelRun
 from myocue.app.live.recorder import Recorder
-from myocue.storage.errors import MyocueError, in_words
+from myocue.storage.errors import logged
 from myocue.storage.movement import Montage
 
 _LOOK_MS = 8
 _CUE_MS = 30  # a cue moves all the time, and nobody steers by it
 
 
-class RunPage(QWidget):
+class ControlPage(QWidget):
     """A subclass places the controls, calls `launch`, draws the run in `_follow`, and ends it with `_end`."""
 
     running_changed = Signal()
@@ -88,9 +87,7 @@ class RunPage(QWidget):
         try:
             action()
         except Exception as error:
-            if not isinstance(error, MyocueError):
-                logging.getLogger(__name__).exception("A run of Control failed")
-            self._end(in_words(error))
+            self._end(logged(error, "A run of Control failed"))
 
     def _end(self, problem: str = "") -> None:
         self._timer.stop()
@@ -106,7 +103,7 @@ class RunPage(QWidget):
     def _look(self) -> None:
         self._follow()
         if recorder := self.recorder:
-            self.pause_button.setText("Carry on (Space)" if recorder.held else "Pause (Space)")
+            self.pause_button.setText(pause_text(recorder.held))
             if recorder.finished.is_set():
                 self._end(recorder.error)
                 self._recorded(recorder)

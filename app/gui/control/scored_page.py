@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from pathlib import Path
-from secrets import randbelow
 from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QComboBox, QFormLayout, QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
@@ -11,12 +10,13 @@ from myocue.analysis.findings.sections import Findings
 from myocue.analysis.models.declaration import Setting
 from myocue.app.gui.control.model_bar import ModelBar
 from myocue.app.gui.control.output_view import OutputView
-from myocue.app.gui.control.run_page import RunPage
+from myocue.app.gui.control.run_page import ControlPage
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.controls import Choice, button, row
 from myocue.app.gui.widgets.findings_view import FindingsView
 from myocue.app.gui.widgets.job_bar import JobBar
 from myocue.app.gui.widgets.station import WatchedStation
+from myocue.app.live.plan import new_seed
 from myocue.app.live.recorder import Recorder
 from myocue.app.live.tasks.settings import TaskSettings
 from myocue.storage.errors import MyocueError
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 _SIDE_WIDTH = 290
 
 
-class ScoredPage(RunPage):
+class ScoredPage(ControlPage):
     """`stage` and `subject_stage` are alike. `about` says what the test is."""
 
     needs_model = True
@@ -83,7 +83,7 @@ class ScoredPage(RunPage):
             for key, one in self.fields.items()
         }
         settings = self._settings.parse({key: text for key, text in texts.items() if text.strip()})
-        meta = replace(self._bar.meta(), seed=randbelow(1_000_000))
+        meta = replace(self._bar.meta(), seed=new_seed())
         chosen = self._bar.chosen if self.needs_model else None
         if self.needs_model and chosen is None:
             raise MyocueError("Choose a model first, or record and train one under Try it.")

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
 
-from myocue.app.gui.control.gauges import Banner, CursorField, JointGauges
+from myocue.app.gui.control.gauges import CommandBanner, CursorField, JointGauges
 from myocue.app.gui.cue.hand import HandView
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.plots import Plot
@@ -19,7 +19,7 @@ from myocue.protocols.words import Words
 _MARGIN_S = 2.0  # of a tracking trial, drawn before its ramp
 
 
-class Stage(QWidget):
+class TaskStage(QWidget):
     def __init__(self, *parts: tuple[QWidget, int]) -> None:
         """The `parts` go from the top, each with its share of the height."""
         super().__init__()
@@ -36,7 +36,7 @@ class Stage(QWidget):
         raise NotImplementedError
 
 
-class PlayStage(Stage):
+class PlayStage(TaskStage):
     """The hand, with the cursor's field in a corner."""
 
     def __init__(self) -> None:
@@ -62,9 +62,9 @@ class PlayStage(Stage):
         self.field.show_scene(scene)
 
 
-class TacStage(Stage):
+class TacStage(TaskStage):
     def __init__(self) -> None:
-        self.banner = Banner("Match the blue hand")
+        self.banner = CommandBanner("Match the blue hand")
         self.hand = HandView()
         self.gauges = JointGauges()
         self._shown: object = None
@@ -94,9 +94,9 @@ class TacStage(Stage):
             )
 
 
-class FittsStage(Stage):
+class FittsStage(TaskStage):
     def __init__(self) -> None:
-        self.banner = Banner("Move the dot into the circle")
+        self.banner = CommandBanner("Move the dot into the circle")
         self.field = CursorField()
         super().__init__((self.banner, 3), (self.field, 20))
 
@@ -108,16 +108,16 @@ class FittsStage(Stage):
         self.field.show_scene(scene)
 
 
-class TrackingStage(Stage):
+class TrackingStage(TaskStage):
     """The whole of the coming target, and the level as far as it has got."""
 
     _task: Tracking
 
     def __init__(self) -> None:
-        self.banner = Banner("Keep the dot on the line")
+        self.banner = CommandBanner("Keep the dot on the line")
         self.plot = Plot("", grows=True)
         graph = self.plot.graph
-        self._target = graph.add_line(ink="ACCENT", width=8, alpha=140)
+        self._target = graph.add_line(ink="ACCENT", width=8, opacity=0.55)
         self._level = graph.add_line(ink="TEXT")
         self._dot = graph.add_points((), (), "GOOD")
         self._trace: list[tuple[float, float]] = []

@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.controls import Choice, configured, row
+from myocue.app.gui.widgets.controls import Choice, configured, keep_narrow, row
 from myocue.app.live.tasks.table import CURSOR_WAYS, SPEEDS, ControlTable, hand_poses
 
 _TIPS = {
@@ -99,7 +99,7 @@ class TableForm(QScrollArea):
 
 def _choice(options: Mapping[str, str], chosen: str) -> QComboBox:
     choice = Choice()
-    choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    keep_narrow(choice)
     for words, value in {"nothing": "", **options}.items():
         choice.addItem(words, value)
     choice.setCurrentIndex(choice.findData(chosen))

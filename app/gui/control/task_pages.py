@@ -10,7 +10,7 @@ from myocue.analysis.models.declaration import Setting
 from myocue.analysis.studies.registry import Options
 from myocue.app.gui.control.model_bar import ModelBar
 from myocue.app.gui.control.scored_page import ScoredPage
-from myocue.app.gui.control.stages import STAGES, Stage
+from myocue.app.gui.control.stages import STAGES, TaskStage
 from myocue.app.gui.widgets.controls import Choice
 from myocue.app.gui.widgets.job_bar import JobBar
 from myocue.app.gui.widgets.station import WatchedStation
@@ -35,7 +35,7 @@ class TaskPage(ScoredPage):
     def __init__(
         self, station: WatchedStation, bar: ModelBar, jobs: JobBar, kind: type[TaskSettings]
     ) -> None:
-        self.stages: tuple[Stage, Stage] = STAGES[kind.name](), STAGES[kind.name]()
+        self.stages: tuple[TaskStage, TaskStage] = STAGES[kind.name](), STAGES[kind.name]()
         super().__init__(station, bar, jobs, kind, self.stages, _ABOUT[kind.name])
         self.run: TaskRun[Any] | None = None
         self._name = kind.name

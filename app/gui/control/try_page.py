@@ -1,6 +1,5 @@
 """Try it: the drawn hand follows the subject. With no model, one button records and trains one."""
 
-import secrets
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,16 +11,16 @@ from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QTabWidget, QVBoxLayo
 from myocue.app.gui.adapting.drift_banner import DriftBanner
 from myocue.app.gui.control.model_bar import Chosen, ModelBar
 from myocue.app.gui.control.output_view import OutputView
-from myocue.app.gui.control.run_page import RunPage
+from myocue.app.gui.control.run_page import ControlPage
 from myocue.app.gui.control.stages import PlayStage
 from myocue.app.gui.control.table_form import TableForm
 from myocue.app.gui.cue.view import CueView
 from myocue.app.gui.views.panel import LivePanel
-from myocue.app.gui.widgets.controls import Choice, button, configured, row
+from myocue.app.gui.widgets.controls import Choice, button, configured, row, set_primary
 from myocue.app.gui.widgets.job_bar import JobBar
 from myocue.app.gui.widgets.station import WatchedStation
 from myocue.app.live.model_run import montage_for
-from myocue.app.live.plan import new_plan
+from myocue.app.live.plan import new_plan, new_seed
 from myocue.app.live.recorder import Recorder
 from myocue.app.live.tasks.run import ModelTaskRun
 from myocue.app.live.tasks.starting import RECIPES, TrainingRecipe, start_play
@@ -47,7 +46,7 @@ class Sight(QStackedWidget):
         self.addWidget(self.cue)
 
 
-class TryPage(RunPage):
+class TryPage(ControlPage):
     def __init__(self, station: WatchedStation, bar: ModelBar, jobs: JobBar) -> None:
         self.sight, self.subject_sight = Sight(), Sight()
         super().__init__(station, bar, jobs, self.subject_sight)
@@ -149,7 +148,7 @@ class TryPage(RunPage):
 
     def _begin_recording(self, protocol: Protocol, meta: Metadata) -> None:
         path = self._station.session_path(*filter(None, (meta.subject, protocol.name)))
-        meta = replace(meta, seed=secrets.randbelow(1_000_000))
+        meta = replace(meta, seed=new_seed())
         plan = new_plan(protocol, meta, path, repetitions=self._recipe.repetitions)
         self.recorder = self._station.start_run(plan)
 
@@ -203,9 +202,7 @@ class TryPage(RunPage):
         self.train_button.setHidden(self.running)
         self.recipe.setHidden(self.running)
         self.train_button.setEnabled(not self._station.recording and self._jobs.job is None)
-        if self.train_button.property("primary") != (primary := self._bar.model.count() == 0):
-            self.train_button.setProperty("primary", primary)
-            self.train_button.style().polish(self.train_button)
+        set_primary(self.train_button, self._bar.model.count() == 0)
         self.output.setHidden(cueing or self._bar.model.count() == 0)
         self.details.setTabEnabled(1, not cueing and self._bar.model.count() > 0)
         for sight in self.sight, self.subject_sight:

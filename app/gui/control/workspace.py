@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 from myocue.app.gui.adapting.fit_dialog import FitDialog
 from myocue.app.gui.control.model_bar import ModelBar
 from myocue.app.gui.control.motion_page import MotionPage
-from myocue.app.gui.control.run_page import RunPage
+from myocue.app.gui.control.run_page import ControlPage
 from myocue.app.gui.control.task_pages import TaskPage, TrackingPage
 from myocue.app.gui.control.try_page import TryPage
 from myocue.app.gui.widgets import theme
@@ -34,7 +34,7 @@ class ControlWorkspace(QWidget):
         self.tac = TaskPage(*shared, TacSettings)
         self.fitts = TaskPage(*shared, FittsSettings)
         self.tracking = TrackingPage(*shared)
-        self._pages: list[RunPage] = []
+        self._pages: list[ControlPage] = []
         self.pages = QTabWidget()
         for page, name, tip in (
             (self.try_it, "Try it", "The drawn hand follows the subject"),

@@ -17,9 +17,9 @@ from PySide6.QtWidgets import QWidget
 
 from myocue.app.gui.cue.drawing.camera import Camera, View, scale_to_fit
 from myocue.app.gui.cue.drawing.hand_shape import FINGERS, INK_CM, hand
-from myocue.app.gui.cue.drawing.notes import translucent
 from myocue.app.gui.cue.drawing.painting import paint_solids, pen, silhouette
 from myocue.app.gui.widgets import theme
+from myocue.app.gui.widgets.canvas import translucent
 from myocue.protocols.poses import grip_joints
 from myocue.storage.movement import Pose
 

@@ -11,6 +11,7 @@ from myocue.app.gui.cue.drawing.forearm_sketch import ForearmSketch
 from myocue.app.gui.cue.drawing.sketch import Sketch
 from myocue.app.gui.cue.drawing.trunk_sketch import TrunkSketch
 from myocue.app.gui.widgets import theme
+from myocue.app.gui.widgets.canvas import set_size
 from myocue.protocols.files import Protocol
 from myocue.protocols.placement import Picture, Placement, placement_of
 from myocue.storage.errors import MyocueError
@@ -133,10 +134,7 @@ def _write(
     bold: bool = False,
 ) -> None:
     """One line. If it is too long its middle goes, since muscles' names differ at their ends."""
-    font = painter.font()
-    font.setPixelSize(size)
-    font.setBold(bold)
-    painter.setFont(font)
+    set_size(painter, size, bold)
     painter.setPen(QColor(colour or theme.TEXT))
     painter.drawText(
         box, align, painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideMiddle, int(box.width()))

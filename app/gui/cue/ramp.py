@@ -4,9 +4,9 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPolygonF
 
-from myocue.app.gui.cue.drawing.notes import translucent
 from myocue.app.gui.cue.drawing.painting import pen
 from myocue.app.gui.widgets import theme
+from myocue.app.gui.widgets.canvas import translucent
 from myocue.storage.keyframes import RAMP_TOP
 from myocue.storage.movement import eased_angles
 

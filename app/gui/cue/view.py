@@ -6,11 +6,11 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QWidget
 
-from myocue.app.gui.cue.drawing.notes import draw_text, translucent
+from myocue.app.gui.cue.drawing.notes import draw_text
 from myocue.app.gui.cue.figure import clearest, draw_movement
 from myocue.app.gui.cue.ramp import draw_ramp
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.canvas import box_at
+from myocue.app.gui.widgets.canvas import box_at, translucent
 from myocue.protocols.cue_text import CueText, cue_text
 from myocue.protocols.files import Protocol
 from myocue.protocols.languages import words_for

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QComboBox, QFileDialog, QGridLayout, QPushButton, 
 
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.background import Background
-from myocue.app.gui.widgets.controls import Choice
+from myocue.app.gui.widgets.controls import Choice, keep_narrow
 from myocue.devices.registry import device_class
 
 BUTTONS = {
@@ -50,7 +50,7 @@ class AddressField(QWidget):
         self._search = Background(self)
         self.box = Choice(editable=True)
         self.box.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
-        self.box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        keep_narrow(self.box)
         self.box.setEditText(address)
         self.box.setToolTip(theme.plain_tip(self._help))
         if line := self.box.lineEdit():

@@ -1,13 +1,10 @@
 """Choose a device, try it, and connect the station to it."""
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
-    QFrame,
     QGridLayout,
     QHBoxLayout,
-    QScrollArea,
     QTabWidget,
     QWidget,
 )
@@ -16,7 +13,7 @@ from myocue.app.gui.devices.form import DeviceForm
 from myocue.app.gui.devices.preview import DevicePreview
 from myocue.app.gui.views.panel import LivePanel
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.controls import Button
+from myocue.app.gui.widgets.controls import Button, keep_narrow, scrolling
 from myocue.app.gui.widgets.station import WatchedStation
 from myocue.app.host.device_setups import recent_setups, remember_setup
 from myocue.app.live.acquisition import Acquisition
@@ -42,7 +39,7 @@ class DeviceDialog(QDialog):
         self.error = theme.text_label(role="warning")
 
         self.recent = QComboBox(placeholderText="Recent set-ups")
-        self.recent.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        keep_narrow(self.recent)
         self.recent.addItems(["  +  ".join(filter(None, setup)) for setup in self._setups])
         self.recent.setToolTip("Fill in the form as it was for an earlier connection")
         self.recent.activated.connect(self._recall)
@@ -50,10 +47,7 @@ class DeviceDialog(QDialog):
         tabs = QTabWidget()
         tabs.setFixedWidth(490)
         for form, title in (self.form, "EMG device"), (self.second_form, "Second device"):
-            scroll = QScrollArea(widgetResizable=True)
-            scroll.setFrameShape(QFrame.Shape.NoFrame)
-            scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-            scroll.setWidget(form)
+            scroll = scrolling(form)
             tabs.addTab(scroll, title)
 
         self.preview_button = Button("Preview", autoDefault=False)

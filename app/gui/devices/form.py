@@ -3,13 +3,13 @@
 from pathlib import Path
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QGridLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QVBoxLayout, QWidget
 
 from myocue.app.gui.devices.address_field import AddressField
 from myocue.app.gui.devices.layout_field import LayoutField
 from myocue.app.gui.devices.setting_fields import Fields, add_fields, add_row, entered
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.controls import Choice
+from myocue.app.gui.widgets.controls import Choice, keep_narrow
 from myocue.devices.registry import KINDS, LAYOUT, Spec, device_class, parse_spec
 from myocue.storage.errors import MyocueError
 
@@ -26,7 +26,7 @@ class DeviceForm(QWidget):
         self._known, self._folder, self._second = known, folder, second
         self.kind = Choice(maxVisibleItems=20)
         self.kind.setToolTip("The kind of device. Its settings appear below.")
-        self.kind.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        keep_narrow(self.kind)
         if second:
             self.kind.addItem("None", "")
         for kind in KINDS:

@@ -1,12 +1,12 @@
 """Choosing where the signal, the cues and a model's commands are sent."""
 
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QDialog, QFrame, QGridLayout, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QDialog, QGridLayout, QVBoxLayout, QWidget
 
 from myocue.app.gui.devices.address_field import AddressField
 from myocue.app.gui.devices.setting_fields import Fields, add_fields, add_row, entered
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.controls import Choice, button, configured, row
+from myocue.app.gui.widgets.controls import Choice, button, configured, row, scrolling
 from myocue.app.host.settings import recall, remember
 from myocue.app.live.outputs.registry import KINDS, output_class, with_model
 from myocue.app.live.outputs.sender import Sender
@@ -88,10 +88,7 @@ class OutputsDialog(QDialog):
         self._column.addWidget(self.kind)
         self._column.addWidget(self._page)
         self._column.addStretch()
-        scroll = QScrollArea(widgetResizable=True)
-        scroll.setFrameShape(QFrame.Shape.NoFrame)
-        scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        scroll.setWidget(body)
+        scroll = scrolling(body)
         layout = QVBoxLayout(self)
         layout.addWidget(scroll, 1)
         layout.addWidget(self.error)

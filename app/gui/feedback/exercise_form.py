@@ -9,6 +9,7 @@ from myocue.app.clinic.motions import MOTIONS
 from myocue.app.clinic.sites import Muscles
 from myocue.app.gui.feedback.muscle_picker import MusclePicker
 from myocue.app.gui.widgets.controls import Choice, configured, row
+from myocue.storage.wording import shown_unit
 
 _NOBODY = Muscles("", ())
 USUAL = Exercise("hold", _NOBODY, game=True, limits=Limits(10, 30, 2, 6))
@@ -112,7 +113,7 @@ class ExerciseForm(QWidget):
         if not kept or self.motion.currentData() == "tighten":
             self._suggest_motion()
         if calibration and calibration.threshold:
-            self.threshold.setSuffix(f" {unit.replace('uV', 'µV')} over rest")
+            self.threshold.setSuffix(f" {shown_unit(unit)} over rest")
             self.threshold.setDecimals(1 if calibration.threshold >= 1 else 6)
             self.threshold.setMinimum(10.0 ** -self.threshold.decimals())
             self.threshold.setValue(calibration.threshold)

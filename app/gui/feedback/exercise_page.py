@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QFrame, QScrollArea, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QStackedWidget, QVBoxLayout, QWidget
 
 from myocue.app.clinic.calibration import Calibration
 from myocue.app.clinic.coach import Coach
@@ -18,7 +18,7 @@ from myocue.app.gui.feedback.exercise_form import USUAL, ExerciseForm
 from myocue.app.gui.feedback.gauge import Gauge
 from myocue.app.gui.feedback.scoreboard import Scoreboard
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.controls import button, configured, row
+from myocue.app.gui.widgets.controls import button, configured, row, scrolling
 from myocue.app.gui.widgets.station import VolumeSlider
 
 if TYPE_CHECKING:
@@ -90,10 +90,7 @@ class ExercisePage(QWidget):
         self._clinic.do(begin)
 
     def _lay_settings(self) -> QWidget:
-        scroll = configured(QScrollArea(), widgetResizable=True)
-        scroll.setFrameShape(QFrame.Shape.NoFrame)
-        scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        scroll.setWidget(self.form)
+        scroll = scrolling(self.form)
         volume = VolumeSlider(self._clinic.station)
         volume.setFixedWidth(76)
         column = QVBoxLayout(settings := QWidget())

@@ -8,7 +8,7 @@ from myocue.app.clinic.coach import HISTORY_S
 from myocue.app.clinic.exercise import NO_TOP
 from myocue.app.clinic.frames import Values
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.canvas import CENTRE, LEFT, faint, set_size, write
+from myocue.app.gui.widgets.canvas import CENTRE, LEFT, set_size, translucent, write
 from myocue.app.gui.widgets.plots import Graph, Plot, pen
 
 _BAR = 84  # pixels before the zoom, as are the next two
@@ -77,7 +77,7 @@ class _GaugeGraph(Graph):
         if np.isfinite(now):
             fill = QRectF(QPointF(bar.left(), self._y(now)), bar.bottomRight())
             painter.fillRect(fill, QColor(theme.GOOD if inside else theme.ACCENT))
-            figure = f"{'✓' * inside}{now:.0f}" if now < _MOST_SHOWN else f">{_MOST_SHOWN}"
+            figure = f"{'✓' if inside else ''}{now:.0f}" if now < _MOST_SHOWN else f">{_MOST_SHOWN}"
         if self._band:
             self._draw_target(painter, box | bar, *self._band)
         set_size(painter, 26 * scale, bold=True)
@@ -87,7 +87,7 @@ class _GaugeGraph(Graph):
     def _draw_target(self, painter: QPainter, area: QRectF, low: float, high: float) -> None:
         scale = self.text_scale
         zone = QRectF(QPointF(area.left(), self._y(high)), QPointF(area.right(), self._y(low)))
-        painter.fillRect(zone, faint(theme.GOOD, 45))
+        painter.fillRect(zone, translucent(theme.GOOD, 0.18))
         painter.setPen(pen("TEXT", 2 * scale, dashed=True))
         if high < NO_TOP:
             painter.drawLine(zone.topLeft(), zone.topRight())

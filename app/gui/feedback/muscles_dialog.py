@@ -17,11 +17,12 @@ from PySide6.QtWidgets import (
 
 from myocue.app.clinic.coach import Coach
 from myocue.app.clinic.motions import MUSCLES, known_muscle
-from myocue.app.clinic.sites import SIDES, Muscles, Site
+from myocue.app.clinic.sites import Muscles, Site
 from myocue.app.gui.feedback.body_map import BodyMap
 from myocue.app.gui.feedback.clinic_state import ClinicState
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.controls import Choice, button, configured, row
+from myocue.storage.session import SIDES
 
 _HELP = (
     "Choose an electrode, then pick its muscle from the list or the picture. "

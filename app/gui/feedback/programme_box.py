@@ -8,7 +8,7 @@ from myocue.app.clinic.exercise import GAMES, Exercise
 from myocue.app.gui.feedback.clinic_state import ClinicState
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.controls import button, configured, row
-from myocue.storage.wording import listed
+from myocue.storage.wording import listed, shown_unit
 
 
 def wrapping_list(name: str) -> QListWidget:
@@ -74,9 +74,7 @@ class ProgrammeBox(QWidget):
         if coach and not patient.fits(coach.info):
             words += f" (set up for other electrodes: {patient.electrodes})"
         if patient.threshold:
-            words += (
-                f"\nThreshold by hand: {patient.threshold:g} {patient.threshold_unit.replace('uV', 'µV')}"
-            )
+            words += f"\nThreshold by hand: {patient.threshold:g} {shown_unit(patient.threshold_unit)}"
         self.muscles.setText(words)
         if patient.programme != self._shown:
             self._shown = patient.programme

@@ -27,6 +27,7 @@ from myocue.app.gui.feedback.printing import SummaryButtons
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.background import Background
 from myocue.app.gui.widgets.controls import button, configured, row
+from myocue.storage.wording import counted
 
 _CHARTS = 1  # the tab
 
@@ -172,7 +173,7 @@ class ProgressPage(QWidget):
     def _show_visits(self, progress: PatientProgress) -> None:
         count, patient = len(progress.rows), self._clinic.patient
         code = self.title.fontMetrics().elidedText(progress.subject, Qt.TextElideMode.ElideRight, 110)
-        self.title.setText(f"{code}: {count} visit{'s' * (count > 1)}")
+        self.title.setText(f"{code}: {counted(count, 'visit')}")
         for view, chart in zip(self.charts, charts(progress), strict=True):
             view.show_chart(chart)
         changed = progress.changes

@@ -102,7 +102,7 @@ class Scoreboard(QWidget):
         self._held(
             task.hold_s * running, exercise.hold_s, f"{task.hold_s * running:.1f} of {exercise.hold_s:g} s"
         )
-        attempts = outcome.attempts + [task.attempt] * running
+        attempts = [*outcome.attempts, task.attempt] if running else outcome.attempts
         parts = [f"On target {sum(attempt.on_target_s for attempt in attempts):.1f} s"]
         parts.append(f"Longest hold {max((a.longest_hold_s for a in attempts), default=0):.1f} s")
         if exercise.limits:

@@ -189,9 +189,9 @@ class FeedbackWorkspace(QWidget):
         coach = self.clinic.coach
         task = coach.task if coach else None
         self._space.setEnabled(task is not None)
-        marks = {"SIMULATED": coach.source.simulated, "REPLAY": coach.source.replayed} if coach else {}
-        self.origin.setText(" ".join(word for word, applies in marks.items() if applies))
-        self.origin.setVisible(any(marks.values()) and self._screen.isVisible())
+        badge = coach.source.badge if coach else ""
+        self.origin.setText(badge)
+        self.origin.setVisible(bool(badge) and self._screen.isVisible())
         if task and task is not self._task:
             self._body.setFocus()
             self.tabs.setCurrentIndex(_page_of(task))

@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 from myocue.app.gui.cue.subject_screen import SubjectScreen
 from myocue.app.gui.cue.view import CueView
 from myocue.app.gui.views.panel import LivePanel
-from myocue.app.gui.widgets.controls import configured, row
+from myocue.app.gui.widgets.controls import configured, pause_text, row
 from myocue.app.gui.widgets.station import WatchedStation
 from myocue.app.gui.widgets.theme import text_label
 from myocue.app.live.recorder import EXTRA_BREAK_S, Recorder, Status
@@ -117,7 +117,7 @@ class RunPage(QWidget):
         self.status.setText(self._words(recorder, status))
         self.progress.setRange(0, 0 if recorder.stopping else max(1, status.total))
         self.progress.setValue(status.done)
-        self.pause.setText("Carry on (Space)" if recorder.held else "Pause (Space)")
+        self.pause.setText(pause_text(recorder.held))
         latest = [f"{trial.label} ({trial.reason})" for trial in status.flagged[-2:]]
         self.flags.setText(f"{len(status.flagged)} flagged. Latest: {'; '.join(reversed(latest))}")
         self.flags.setVisible(bool(latest))

@@ -1,5 +1,6 @@
 """Step 1: who is recorded, and with which protocol."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
@@ -20,7 +21,7 @@ from PySide6.QtWidgets import (
 
 from myocue.app.gui.cue.placement import PlacementView
 from myocue.app.gui.record.setup_field import SetupField
-from myocue.app.gui.widgets.controls import button, configured, row
+from myocue.app.gui.widgets.controls import button, configured, keep_narrow, row
 from myocue.app.gui.widgets.station import WatchedStation
 from myocue.app.gui.widgets.theme import text_label
 from myocue.app.host.settings import recall, remember
@@ -29,7 +30,7 @@ from myocue.app.live.summary import minutes
 from myocue.protocols.files import Protocol, builtin_names, load_protocol, user_protocols
 from myocue.protocols.languages import ENGLISH, languages
 from myocue.storage.errors import MyocueError
-from myocue.storage.session import Metadata
+from myocue.storage.session import SIDES, Metadata
 
 
 class SetupPage(QWidget):
@@ -48,14 +49,14 @@ class SetupPage(QWidget):
         self.side = configured(
             QComboBox(), toolTip="The arm recorded. The cue picture is mirrored for the left"
         )
-        self.side.addItems(["right", "left"])
+        self.side.addItems(SIDES)
         self.side.setCurrentText(str(saved.get("side")))
         self.notes = configured(QLineEdit(), placeholderText="Optional", toolTip="Stored with the session")
         self.electrodes = SetupField(station)
         self.protocol = configured(
             QComboBox(), toolTip="Built-in protocols, then those in the study's protocols folder"
         )
-        self.protocol.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        keep_narrow(self.protocol)
         self.language = configured(QComboBox(), toolTip="Of every word that the subject sees")
         self.language.addItem("", saved.get("language", ENGLISH))
         self.repetitions = configured(QSpinBox(), specialValueText="All, as the protocol says", maximum=999)
@@ -126,13 +127,14 @@ class SetupPage(QWidget):
         if items and not ticked:
             raise MyocueError("No movement is ticked. Tick at least one.")
         subject, side = self.subject.text().strip(), self.side.currentText()
-        return new_plan(
+        plan = new_plan(
             self._protocol,
             Metadata(subject, side, self.notes.text(), seed=self.seed.value(), setup=self.electrodes.setup),
             repetitions=self.repetitions.value() or None,
             movements=ticked if len(ticked) < len(items) else None,
             language=self.language.currentData(),
         )
+        return replace(plan, own_setup=True)
 
     def _accept(self) -> None:
         if not self.subject.text().strip():
@@ -165,7 +167,9 @@ class SetupPage(QWidget):
         for name in dict.fromkeys([*builtin_names(), "free"]):
             self.protocol.addItem(name, name)
         own = [str(path) for path in user_protocols(self._station.study / "protocols")]
-        for path in dict.fromkeys(own + [chosen] * Path(chosen).is_file()):
+        if Path(chosen).is_file():
+            own.append(chosen)
+        for path in dict.fromkeys(own):
             self.protocol.addItem(f"{Path(path).stem} (your own)", path)
         self.protocol.setCurrentIndex(max(0, self.protocol.findData(chosen)))
         self.protocol.blockSignals(False)

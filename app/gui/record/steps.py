@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QTabBar
 
 
-class Step(IntEnum):
+class RecordStep(IntEnum):
     SUBJECT = 0
     SIGNAL_CHECK = 1
     PRACTICE = 2
@@ -18,21 +18,21 @@ class Step(IntEnum):
 class StepBar(QTabBar):
     """A click only asks: the step shown changes with `show_step`."""
 
-    asked = Signal(Step)
+    asked = Signal(RecordStep)
 
     def __init__(self) -> None:
         super().__init__(drawBase=False, usesScrollButtons=False, expanding=False)
-        self.step = Step.SUBJECT
+        self.step = RecordStep.SUBJECT
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setAccessibleName("Steps of a recording")
-        for step in Step:
+        for step in RecordStep:
             self.addTab(f"{step + 1}  {step.name.replace('_', ' ').capitalize()}")
         self.currentChanged.connect(self._clicked)
 
-    def show_step(self, step: Step, reachable: Collection[Step]) -> None:
+    def show_step(self, step: RecordStep, reachable: Collection[RecordStep]) -> None:
         self.step = step
         self.blockSignals(True)
-        for other in Step:
+        for other in RecordStep:
             self.setTabEnabled(other, other == step or other in reachable)
         self.setCurrentIndex(step)
         self.blockSignals(False)
@@ -43,4 +43,4 @@ class StepBar(QTabBar):
     def _clicked(self, index: int) -> None:
         if index != self.step:
             self.setCurrentIndex(self.step)
-            self.asked.emit(Step(index))
+            self.asked.emit(RecordStep(index))

@@ -33,6 +33,7 @@ class SummaryPage(QWidget):
         self.title = text_label(role="title")
         self.problem = text_label(role="warning")
         self.text = text_label()
+        self.next_step = text_label(role="muted")
         self.table = configured(QTableWidget(0, 4), editTriggers=QTableWidget.EditTrigger.NoEditTriggers)
         self.table.setHorizontalHeaderLabels(["Movement", "Kept", "Rejected", "Flags and reasons"])
         self.table.verticalHeader().hide()
@@ -50,23 +51,27 @@ class SummaryPage(QWidget):
         layout.addWidget(self.notes)
         again = button("Record another", "Back to the subject and protocol", self.again.emit)
         bottom = row(again, self.resume)
-        bottom.insertWidget(0, text_label("To train a model on this session, go to Analyse.", "muted"), 1)
+        bottom.insertWidget(0, self.next_step, 1)
         layout.addLayout(bottom)
 
     def show_run(self, path: Path, title: str, error: str = "") -> None:
         self.path, text, notes = path, "", []
         unfinished = journal_path(path).exists()
+        purpose = "train a model on this session"
         by_label: dict[str, list[Trial]] = {}
         try:
             text = summarise(path)[1]
             with open_session(path) as session:
                 unfinished |= bool(remaining(session).steps)
+                if not session.meta.plan.get("order"):  # a free run, a visit or a control test
+                    purpose = "see what this session holds"
                 notes = [f"Note at {minutes(e.time_s)}: {e.text}" for e in session.events if e.kind == "note"]
                 for trial in session.trials:
                     by_label.setdefault(trial.label, []).append(trial)
         except MyocueError as unreadable:
             error = error or str(unreadable)
         self.title.setText(title)
+        self.next_step.setText(f"To {purpose}, go to Analyse.")
         self.problem.setText(error)
         self.problem.setVisible(bool(error))
         self.text.setText(text)

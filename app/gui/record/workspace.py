@@ -11,7 +11,7 @@ from myocue.app.gui.record.check_page import CheckPage
 from myocue.app.gui.record.notice import Notice
 from myocue.app.gui.record.run_page import RunPage
 from myocue.app.gui.record.setup_page import SetupPage
-from myocue.app.gui.record.steps import Step, StepBar
+from myocue.app.gui.record.steps import RecordStep, StepBar
 from myocue.app.gui.record.summary_page import SummaryPage
 from myocue.app.gui.widgets.background import Background
 from myocue.app.gui.widgets.station import WatchedStation
@@ -86,34 +86,34 @@ class RecordWorkspace(QWidget):
         self.run.shutdown()
         self._files.finish()
 
-    def _show(self, page: QWidget, step: Step) -> None:
+    def _show(self, page: QWidget, step: RecordStep) -> None:
         self.notice.say("")
         self.pages.setEnabled(True)
         self.pages.setCurrentWidget(page)
         page.setFocus()  # and not a button, which a key meant for the page before would press
         self.steps.show_step(step, self._reachable(step))
 
-    def _reachable(self, step: Step) -> list[Step]:
+    def _reachable(self, step: RecordStep) -> list[RecordStep]:
         """A run is never begun or left from the bar."""
-        if step in (Step.PRACTICE, Step.RUN):
+        if step in (RecordStep.PRACTICE, RecordStep.RUN):
             return []
-        steps = [Step.SUBJECT]
-        if step == Step.SUBJECT:
-            steps.append(Step.SIGNAL_CHECK)
-        if step == Step.SIGNAL_CHECK and self._plan and self._plan.steps:
-            steps.append(Step.PRACTICE)
+        steps = [RecordStep.SUBJECT]
+        if step == RecordStep.SUBJECT:
+            steps.append(RecordStep.SIGNAL_CHECK)
+        if step == RecordStep.SIGNAL_CHECK and self._plan and self._plan.steps:
+            steps.append(RecordStep.PRACTICE)
         if self.summary.path:
-            steps.append(Step.SUMMARY)
+            steps.append(RecordStep.SUMMARY)
         return steps
 
-    def _go_to(self, step: Step) -> None:
-        if step == Step.SUBJECT:
+    def _go_to(self, step: RecordStep) -> None:
+        if step == RecordStep.SUBJECT:
             self._start_over()
-        elif step == Step.SIGNAL_CHECK:
+        elif step == RecordStep.SIGNAL_CHECK:
             self.setup.next.click()
-        elif step == Step.PRACTICE:
+        elif step == RecordStep.PRACTICE:
             self._practise()
-        elif step == Step.SUMMARY:
+        elif step == RecordStep.SUMMARY:
             self._show(self.summary, step)
 
     def _wait(self, text: str) -> None:
@@ -122,13 +122,13 @@ class RecordWorkspace(QWidget):
         self.steps.show_step(self.steps.step, ())
 
     def _start_over(self, problem: str = "") -> None:
-        self._show(self.setup, Step.SUBJECT)
+        self._show(self.setup, RecordStep.SUBJECT)
         self.run.subject_screen.hide()
         self.notice.offer(interrupted(self._station.study), problem)
 
     def _sum_up(self, path: Path, title: str, error: str = "") -> None:
         self.summary.show_run(path, title, error)
-        self._show(self.summary, Step.SUMMARY)
+        self._show(self.summary, RecordStep.SUMMARY)
 
     def _recover(self, path: Path) -> None:
         self._wait(f"Recovering {path.name}…")
@@ -156,7 +156,7 @@ class RecordWorkspace(QWidget):
             spec, second = plan.meta.device, plan.meta.device_settings.get("second_device", "")
         station.connect_for(plan.protocol.montage, spec, second)
         self._plan = plan
-        self._show(self.check, Step.SIGNAL_CHECK)
+        self._show(self.check, RecordStep.SIGNAL_CHECK)
         self.check.show_plan(plan)
 
     def _practise(self) -> None:
@@ -188,14 +188,14 @@ class RecordWorkspace(QWidget):
             self._station.connect_device(before[0], None, before[1])
 
     def _follow(self, recorder: Recorder) -> None:
-        self._show(self.run, Step.RUN if recorder.plan.output else Step.PRACTICE)
+        self._show(self.run, RecordStep.RUN if recorder.plan.output else RecordStep.PRACTICE)
         self.run.follow(recorder)
 
     def _ended(self, recorder: Recorder) -> None:
         demo, path = self._before_demo is not None, recorder.plan.output
         self._leave_demo()
         if path is None:
-            self._show(self.check, Step.SIGNAL_CHECK)
+            self._show(self.check, RecordStep.SIGNAL_CHECK)
             self.check.refresh()
             return
         status = recorder.status()

@@ -14,6 +14,7 @@ from myocue.app.gui.views.names import in_a_sentence
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.background import Background
 from myocue.app.live.acquisition import Acquisition
+from myocue.storage.wording import counted
 
 JUDGED_S = 2.0
 NAMED = 4
@@ -104,9 +105,8 @@ class QualityStrip(QWidget):
 
     def _describe(self, acquisition: Acquisition) -> None:
         info, rate = acquisition.streams["emg"], acquisition.measured_rate()
-        sources = ["SIMULATED"] * acquisition.simulated + ["REPLAY"] * acquisition.replayed
-        self.source.setText(" ".join(sources))
-        self.source.setVisible(bool(sources))
+        self.source.setText(acquisition.badge)
+        self.source.setVisible(bool(acquisition.badge))
         troubles = acquisition.warnings()
         if self._lost_lately():
             troubles.append(f"Samples are being lost. {LOSS_ADVICE}")
@@ -124,7 +124,7 @@ class QualityStrip(QWidget):
             verdict = "Signal good" if self.flags else "Checking the signal…"
         self.verdict.setText(verdict)
         speed = f"{rate:.0f} Hz measured" if rate else f"{info.rate_hz:g} Hz stated"
-        channels = f"{len(info.channels)} channel{'s' * (len(info.channels) > 1)}"
+        channels = counted(len(info.channels), "channel")
         figures = [channels, speed, f"{acquisition.lost():,} samples lost"]
         if self.width() < _ROOMY:
             figures.remove(channels)

@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from myocue.app.gui.views.radar_web import Web
 from myocue.app.gui.views.scale import Scale
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.canvas import LEFT, Canvas, box_at, faint, set_size, write
+from myocue.app.gui.widgets.canvas import LEFT, Canvas, box_at, set_size, translucent, write
 from myocue.app.live.activity import Values, amount, fold, match, membership, shape_match, spokes
 from myocue.storage.errors import MyocueError
 from myocue.storage.layout import ring
@@ -203,7 +203,7 @@ class Radar(Canvas):
             self._draw_score(painter, area, self._painted_score)
         shapes = web.tips(self._painted)
         painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(faint(theme.ACCENT, 28))
+        painter.setBrush(translucent(theme.ACCENT, 0.11))
         for tips in shapes[:_PEAKS]:  # too faint to need smooth edges
             painter.drawPolygon(web.outline(tips))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -211,7 +211,7 @@ class Radar(Canvas):
         for tip in shapes[_PEAKS]:
             painter.drawEllipse(tip, 2.5, 2.5)
         painter.setPen(QPen(QColor(theme.ACCENT), 2.5))
-        painter.setBrush(faint(theme.ACCENT, 110))
+        painter.setBrush(translucent(theme.ACCENT, 0.43))
         painter.drawPolygon(web.outline(shapes[_NOW]))
         for target in shapes[_NOW + 1 :]:
             painter.setPen(QPen(QColor(theme.WARN), 2.5, Qt.PenStyle.DashLine))

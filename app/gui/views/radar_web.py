@@ -7,7 +7,7 @@ from PySide6.QtGui import QPainter, QPen, QPolygonF
 from myocue.app.clinic.sites import spoken
 from myocue.app.gui.views.names import shortened
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.canvas import CENTRE, LEFT, RIGHT, faint, set_size, toward, write
+from myocue.app.gui.widgets.canvas import CENTRE, LEFT, RIGHT, set_size, toward, translucent, write
 from myocue.app.live.activity import Values
 
 _FEW = 8  # spokes, which have room for larger and longer names
@@ -49,7 +49,7 @@ class Web:
     def draw(self, painter: QPainter) -> None:
         centre, radius, count = self.centre, self.radius, len(self._labels)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(QPen(faint(theme.MUTED, 110), 0.8))
+        painter.setPen(QPen(translucent(theme.MUTED, 0.43), 0.8))
         for share in 0.5, 1:
             painter.drawEllipse(centre, radius * share, radius * share)
         for k in range(count):

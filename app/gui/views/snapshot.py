@@ -18,7 +18,7 @@ Format = Literal["png", "svg"]
 def save_snapshot(widget: QWidget, folder: Path, kind: Format) -> Path:
     """Save a new file named by the time, and return its path."""
     stem = f"feedback-{datetime.now():%Y%m%d-%H%M%S}"
-    names = (folder / f"{stem}{f'-{k}' * (k > 1)}.{kind}" for k in count(1))
+    names = (folder / (f"{stem}-{k}.{kind}" if k > 1 else f"{stem}.{kind}") for k in count(1))
     picture = _render(widget, kind)
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -8,6 +8,7 @@ from myocue.app.gui.views.samples import RecentSamples
 from myocue.app.gui.widgets.plots import Plot
 from myocue.app.live.activity import Values, spectrum
 from myocue.storage.session import StreamInfo
+from myocue.storage.wording import shown_unit
 
 SECONDS = 1.0
 _RENEWED_S = 0.2
@@ -35,7 +36,7 @@ class Spectrum(Plot):
         self._curve.setData(self.hertz, self.decibels)
         self.graph.box.setLimits(xMin=0, xMax=min(_HIGHEST_HZ, info.rate_hz / 2))
         self.graph.reset_zoom()
-        self.graph.label_axes(f"0 dB is 1 {info.unit.replace('uV', 'µV')}²/Hz")
+        self.graph.label_axes(f"0 dB is 1 {shown_unit(info.unit)}²/Hz")
 
     def follow(self, samples: RecentSamples, shown: list[int]) -> None:
         rate, count = self._info.rate_hz, samples.count()

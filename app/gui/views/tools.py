@@ -21,6 +21,7 @@ from myocue.app.gui.views.channel_choice import ChannelChoice
 from myocue.app.gui.views.panel import LivePanel
 from myocue.app.gui.views.snapshot import Format, save_snapshot
 from myocue.storage.errors import MyocueError
+from myocue.storage.wording import shown_unit
 
 PAGE = 16  # channels
 _SPANS_S = (0.1, 0.25, 0.5, 1, 2, 5, 10)
@@ -152,7 +153,7 @@ class ViewTools(QWidget):
             self.level.blockSignals(True)
             self.level.setDecimals(decimals)
             self.level.setRange(10.0**-decimals, 100 * scale.fixed)
-            self.level.setSuffix(f" {scale.unit.replace('uV', 'µV')}")
+            self.level.setSuffix(f" {shown_unit(scale.unit)}")
             self.level.setValue(scale.fixed)
             self.level.blockSignals(False)
         self.level.setVisible(scale.mode == "fixed")

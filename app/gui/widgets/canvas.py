@@ -146,9 +146,9 @@ def shaded(shares: NDArray[np.floating[Any]]) -> Pixels:
     return viridis().take((np.fmin(1, np.fmax(0, shares)) * 255).astype(np.uint8))
 
 
-def faint(colour: str, alpha: int) -> QColor:
+def translucent(colour: str, opacity: float) -> QColor:
     thinned = QColor(colour)
-    thinned.setAlpha(alpha)
+    thinned.setAlphaF(opacity)
     return thinned
 
 

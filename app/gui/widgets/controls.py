@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QMouseEvent, QWheelEvent
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QWidget
+from PySide6.QtWidgets import QComboBox, QFrame, QHBoxLayout, QPushButton, QScrollArea, QWidget
 
 T = TypeVar("T", bound=QObject)
 
@@ -57,3 +57,29 @@ class Choice(QComboBox):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
+
+
+def keep_narrow(choice: QComboBox) -> None:
+    """The box takes the room that it is given, however long its longest entry."""
+    choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+
+
+def scrolling(body: QWidget | None = None) -> QScrollArea:
+    """A frameless area that scrolls up and down only."""
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    if body:
+        area.setWidget(body)
+    return area
+
+
+def set_primary(control: QPushButton, primary: bool) -> None:
+    """For a button that may be on screen already."""
+    if control.property("primary") != primary:
+        control.setProperty("primary", primary)
+        control.style().polish(control)
+
+
+def pause_text(held: bool) -> str:
+    return "Carry on (Space)" if held else "Pause (Space)"

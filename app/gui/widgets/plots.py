@@ -22,7 +22,7 @@ from PySide6.QtGui import QFont, QPainter, QPen, QResizeEvent
 from PySide6.QtWidgets import QGraphicsGridLayout, QGraphicsItem, QLabel, QVBoxLayout
 
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.canvas import Canvas, faint
+from myocue.app.gui.widgets.canvas import Canvas, translucent
 from myocue.app.gui.widgets.controls import button
 
 Ink = Literal["ACCENT", "WARN", "GOOD", "BAD", "TEXT", "MUTED", "DISABLED"]  # a colour of the theme, by name
@@ -38,9 +38,9 @@ def colour(ink: Ink) -> str:
     return str(getattr(theme, ink))
 
 
-def pen(ink: Ink, width: float = 1, dashed: bool = False, alpha: int = 255) -> QPen:
+def pen(ink: Ink, width: float = 1, dashed: bool = False, opacity: float = 1) -> QPen:
     style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
-    return pg.mkPen(faint(colour(ink), alpha), width=width, style=style)
+    return pg.mkPen(translucent(colour(ink), opacity), width=width, style=style)
 
 
 class Axis(pg.AxisItem):
@@ -147,20 +147,20 @@ class Graph(pg.GraphicsView):
         ink: Ink = "ACCENT",
         width: float = 2,
         dashed: bool = False,
-        alpha: int = 255,
+        opacity: float = 1,
     ) -> pg.PlotCurveItem:
         """It is broken wherever a value is NaN."""
         line = pg.PlotCurveItem(np.asarray(x, float), np.asarray(y, float), connect="finite", antialias=True)
-        if not dashed and alpha == 255:
+        if not dashed and opacity == 1:
             line.setSegmentedLineMode("on")  # far quicker than one thick path
-        return self.add(line, lambda item: item.setPen(pen(ink, width * self.text_scale, dashed, alpha)))
+        return self.add(line, lambda item: item.setPen(pen(ink, width * self.text_scale, dashed, opacity)))
 
     def add_points(
         self, x: ArrayLike, y: ArrayLike, ink: Ink = "ACCENT", shape: Shape = "●", filled: bool = True
     ) -> pg.ScatterPlotItem:
         def style(item: pg.ScatterPlotItem) -> None:
             item.setPen(pen(ink, 2))
-            item.setBrush(faint(colour(ink), 255 if filled else 0))
+            item.setBrush(translucent(colour(ink), 1 if filled else 0))
             item.setSize(10 * self.text_scale)
 
         places = np.asarray(x, float), np.asarray(y, float)

@@ -12,7 +12,7 @@ from walking import click, click_tab, open_window, wait
 
 from myocue.analysis import save_model, save_session, train
 from myocue.app.gui.devices.dialog import DeviceDialog
-from myocue.app.gui.record.steps import Step
+from myocue.app.gui.record.steps import RecordStep
 from myocue.app.gui.widgets.controls import button
 from myocue.app.host.device_setups import remember_setup
 from myocue.app.live.headless import record
@@ -67,18 +67,18 @@ def test_the_steps_lead_only_where_it_is_safe(window):
     steps, setup = window.record.steps, window.record.setup
 
     def reachable():
-        return [step for step in Step if steps.isTabEnabled(step) and step != steps.step]
+        return [step for step in RecordStep if steps.isTabEnabled(step) and step != steps.step]
 
     setup.subject.setText("S01")
     click(setup.tick_none)
     click_tab(steps, "2  Signal check")
-    assert steps.currentIndex() == Step.SUBJECT and "No movement is ticked" in setup.problem.text()
+    assert steps.currentIndex() == RecordStep.SUBJECT and "No movement is ticked" in setup.problem.text()
     click(setup.tick_all)
     click_tab(steps, "2  Signal check")
-    assert window.record.check.isVisible() and reachable() == [Step.SUBJECT, Step.PRACTICE]
+    assert window.record.check.isVisible() and reachable() == [RecordStep.SUBJECT, RecordStep.PRACTICE]
     wait(window.record.check.start.isEnabled)
     click_tab(steps, "3  Practice")
-    assert window.station.recording and steps.currentIndex() == Step.PRACTICE and reachable() == []
+    assert window.station.recording and steps.currentIndex() == RecordStep.PRACTICE and reachable() == []
 
 
 def test_questions_stay_with_the_subjects_screen_and_a_stop_ends_the_hold(window):

@@ -21,6 +21,8 @@ from myocue.storage.errors import MyocueError
 from myocue.storage.journal import journal_path
 from myocue.storage.session import Metadata
 from myocue.storage.session_file import open_session
+from myocue.storage.setup import Setup
+from myocue.storage.setup_file import save_study_setup
 
 
 @pytest.fixture
@@ -171,3 +173,13 @@ def test_without_a_desktop_systemd_and_x_are_asked(tmp_path, monkeypatch):
     assert "released" not in log.read_text() and not awake.warning
     awake.release()
     until(lambda: "released" in log.read_text())
+
+
+@pytest.mark.parametrize("own_setup, site", [(False, "forearm"), (True, "")])
+def test_a_recording_from_any_workspace_takes_the_studys_setup(station, tmp_path, own_setup, site):
+    save_study_setup(tmp_path, Setup(site="forearm"))
+    connect(station, "sim")
+    plan = replace(plan_of("free", tmp_path / "s.h5"), duration_s=0.2, own_setup=own_setup)
+    assert station.start_run(plan).finished.wait(20)
+    with open_session(tmp_path / "s.h5") as session:
+        assert session.meta.setup.site == site

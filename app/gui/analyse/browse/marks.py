@@ -8,7 +8,7 @@ from PySide6.QtGui import QBrush, QColor, QPainter
 
 from myocue.app.gui.analyse.browse.state import BrowseState, trial_ink
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.canvas import LEFT, box_at, faint, write
+from myocue.app.gui.widgets.canvas import LEFT, box_at, translucent, write
 from myocue.app.gui.widgets.plots import colour
 
 STRIP = 26  # pixels above the lanes, for the trials' labels
@@ -30,12 +30,12 @@ def draw_trials(painter: QPainter, area: QRectF, state: BrowseState) -> None:
         drawn_s = trial.stop_s
         ink = colour(trial_ink(trial))
         box = span_box(state, area, trial.start_s, trial.stop_s)
-        painter.fillRect(box, faint(ink, 50 if number in chosen else 22))
+        painter.fillRect(box, translucent(ink, 0.2 if number in chosen else 0.09))
         if number in chosen:
             painter.setPen(QColor(ink))
             painter.drawRect(box.adjusted(0, 1, 0, -1))
         box.setHeight(STRIP - 4)
-        painter.fillRect(box, faint(ink, 110 if number in chosen else 65))
+        painter.fillRect(box, translucent(ink, 0.43 if number in chosen else 0.25))
         box.setLeft(max(box.left(), area.left()) + 4)
         if box.width() > 12:
             text = f"× {trial.label}" if trial.rejected else trial.label

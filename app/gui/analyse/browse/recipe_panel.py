@@ -4,14 +4,14 @@ from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtWidgets import QFileDialog, QFormLayout, QFrame, QLineEdit, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtWidgets import QFileDialog, QFormLayout, QLineEdit, QVBoxLayout, QWidget
 
 from myocue.analysis.measures.recipe import Recipe, recipe_path, save_recipe
 from myocue.app.gui.analyse.browse.state import BrowseState
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.background import Background
-from myocue.app.gui.widgets.controls import Choice, button, row
+from myocue.app.gui.widgets.controls import Choice, button, row, scrolling
 from myocue.storage.errors import MyocueError
 
 _GROUPS = {
@@ -72,10 +72,7 @@ class RecipePanel(QWidget):
             self._form.addRow(theme.text_label(heading, "heading"))
             for key, title in titles.items():
                 self._add_field(key, title)
-        scroll = QScrollArea(widgetResizable=True)
-        scroll.setFrameShape(QFrame.Shape.NoFrame)
-        scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        scroll.setWidget(page)
+        scroll = scrolling(page)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.addWidget(scroll, 1)

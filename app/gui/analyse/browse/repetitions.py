@@ -80,7 +80,7 @@ class Repetitions(Plot):
         times = curves.times_s
         rejected = np.array([trial.rejected for trial in curves.trials])
         graph.add_rule(0)
-        graph.add_line(*_end_to_end(times, self._levels[~rejected]), "ACCENT", width=1, alpha=150)
+        graph.add_line(*_end_to_end(times, self._levels[~rejected]), "ACCENT", width=1, opacity=0.6)
         graph.add_line(*_end_to_end(times, self._levels[rejected]), "BAD", width=1, dashed=True)
         if not rejected.all():
             graph.add_line(times, levels[~rejected].mean(axis=0).filled(np.nan), "TEXT")

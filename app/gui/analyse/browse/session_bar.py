@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from myocue.app.gui.analyse.browse.state import BrowseState, trial_ink
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.canvas import faint
+from myocue.app.gui.widgets.canvas import translucent
 from myocue.app.gui.widgets.plots import colour
 
 
@@ -38,11 +38,11 @@ class SessionBar(QWidget):
             trials = sorted(state.session.trials, key=lambda trial: trial.rejected)
             marks = {(int(t.start_s * scale), int(t.stop_s * scale)): colour(trial_ink(t)) for t in trials}
             for (left, right), ink in marks.items():
-                painter.fillRect(QRectF(left, 6, max(1, right - left), 9), faint(ink, 170))
+                painter.fillRect(QRectF(left, 6, max(1, right - left), 9), translucent(ink, 0.67))
             for share in self._gaps:
                 painter.fillRect(QRectF(share * self.width(), 17, 2, 5), QColor(theme.BAD))
             painter.setPen(QColor(theme.ACCENT))
-            painter.setBrush(faint(theme.ACCENT, 50))
+            painter.setBrush(translucent(theme.ACCENT, 0.2))
             painter.drawRect(
                 QRectF(state.start_s * scale, 0, max(3, state.span_s * scale), self.height() - 1)
             )

@@ -15,7 +15,7 @@ from myocue.app.gui.analyse.browse.state import BrowseState
 from myocue.app.gui.views.lanes import LaneAxis, LaneName, draw_lanes, under_columns
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.background import Background
-from myocue.app.gui.widgets.canvas import LEFT, RIGHT, faint, set_size, write
+from myocue.app.gui.widgets.canvas import LEFT, RIGHT, set_size, translucent, write
 from myocue.app.gui.widgets.plots import TEXT_PIXELS, Graph, Ink
 from myocue.app.live.activity import amount
 
@@ -75,9 +75,6 @@ class SessionTraces(Graph):
     @property
     def lanes_area(self) -> QRectF:
         return self.box.geometry().adjusted(0, STRIP, 0, 0)
-
-    def x_of(self, time_s: float) -> float:
-        return self.pixel_at(time_s, 0).x()
 
     def lane_name(self, lane: Lane) -> str:
         name = self.state.session.streams[lane[0]].info.channels[lane[1]]
@@ -161,7 +158,7 @@ class SessionTraces(Graph):
         draw_onsets(painter, rows, state, marks)
         if self.draft:
             box = span_box(state, area, min(self.draft), max(self.draft))
-            painter.fillRect(box, faint(theme.ACCENT, 50))
+            painter.fillRect(box, translucent(theme.ACCENT, 0.2))
             painter.setPen(QColor(theme.TEXT))
             painter.drawRect(box)
 

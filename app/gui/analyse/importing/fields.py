@@ -8,7 +8,7 @@ from PySide6.QtCore import QRegularExpression, Qt, Signal
 from PySide6.QtGui import QRegularExpressionValidator
 from PySide6.QtWidgets import QComboBox, QCompleter, QFormLayout, QFrame, QLineEdit, QScrollArea, QWidget
 
-from myocue.app.gui.widgets.controls import Choice, configured
+from myocue.app.gui.widgets.controls import Choice, configured, keep_narrow
 from myocue.storage.importers.recording import ORDERS
 from myocue.storage.layout import LAYOUT_HELP, OTB_GRIDS
 
@@ -224,7 +224,7 @@ class Fields(QScrollArea):
 
     def _choice(self, title: str, option: str, choices: Mapping[str, object], tip: str) -> QComboBox:
         field = configured(Choice(), minimumContentsLength=8)
-        field.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        keep_narrow(field)
         for text, value in choices.items():
             field.addItem(text, value)
         field.view().setMinimumWidth(field.view().sizeHintForColumn(0) + _LIST_MARGIN)

@@ -15,12 +15,12 @@ from myocue.app.gui.cue.drawing.body_shape import (
     raising,
 )
 from myocue.app.gui.cue.drawing.camera import Camera, View
-from myocue.app.gui.cue.drawing.notes import draw_arrow, draw_guide, draw_text, translucent
+from myocue.app.gui.cue.drawing.notes import draw_arrow, draw_guide, draw_text
 from myocue.app.gui.cue.drawing.painting import paint_solids
 from myocue.app.gui.cue.drawing.scene import Scene, Shot
 from myocue.app.gui.cue.drawing.solids import Array, Ball, solid, turned
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.canvas import box_at
+from myocue.app.gui.widgets.canvas import box_at, translucent
 from myocue.protocols.words import Words
 from myocue.storage.movement import Movement
 

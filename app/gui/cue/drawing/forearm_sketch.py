@@ -6,12 +6,12 @@ from PySide6.QtGui import QColor, QPainter
 
 from myocue.app.gui.cue.drawing.camera import Camera, View
 from myocue.app.gui.cue.drawing.hand_shape import INK_CM, hand
-from myocue.app.gui.cue.drawing.notes import draw_text, translucent
+from myocue.app.gui.cue.drawing.notes import draw_text
 from myocue.app.gui.cue.drawing.painting import paint_solids, pen
 from myocue.app.gui.cue.drawing.sketch import FIRST, OTHER_SENSOR, Sketch, draw_badge, draw_pair
 from myocue.app.gui.cue.drawing.solids import CLOTH, CREASE, LIGHT_CLOTH, Array, Ball, Solid, disc, solid
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.canvas import box_at
+from myocue.app.gui.widgets.canvas import box_at, translucent
 from myocue.protocols.placement import Picture, Placement
 
 LENGTH_CM = 26.0

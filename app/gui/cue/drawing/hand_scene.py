@@ -7,12 +7,12 @@ from PySide6.QtGui import QColor, QPainter
 
 from myocue.app.gui.cue.drawing.camera import Camera, View
 from myocue.app.gui.cue.drawing.hand_shape import FINGERS, INK_CM, finger_joints, hand, hand_axes
-from myocue.app.gui.cue.drawing.notes import draw_arrow, draw_text, translucent
+from myocue.app.gui.cue.drawing.notes import draw_arrow, draw_text
 from myocue.app.gui.cue.drawing.painting import paint_solids, pen, silhouette
 from myocue.app.gui.cue.drawing.scene import Scene, Shot
 from myocue.app.gui.cue.drawing.solids import INK, Array, Ball, Solid, solid
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.canvas import box_at
+from myocue.app.gui.widgets.canvas import box_at, translucent
 from myocue.protocols.words import Words
 from myocue.storage.movement import JOINTS, Movement, Pose
 

@@ -23,12 +23,6 @@ def draw_text(painter: QPainter, box: QRectF, text: str, colour: str = "", bold:
     painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
 
 
-def translucent(colour: str, opacity: float) -> QColor:
-    thinned = QColor(colour)
-    thinned.setAlphaF(opacity)
-    return thinned
-
-
 def draw_arrow(painter: QPainter, pixels: Array, width: float) -> None:
     """Along `pixels`, with its point on the last. A rim of the background keeps it clear over a figure."""
     tip = pixels[-1]

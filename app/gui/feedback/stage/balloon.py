@@ -5,9 +5,18 @@ import math
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter, QPainterPath
 
-from myocue.app.gui.cue.drawing.notes import translucent
 from myocue.app.gui.feedback.stage import scene
-from myocue.app.gui.feedback.stage.scene import HEIGHT, Moment, Scene, Sparks, curved, disc, fill, stroke
+from myocue.app.gui.feedback.stage.scene import (
+    HEIGHT,
+    Moment,
+    PatientScene,
+    Sparks,
+    curved,
+    disc,
+    fill,
+    stroke,
+)
+from myocue.app.gui.widgets.canvas import translucent
 
 _FLOOR, _CEILING = 458.0, 40.0  # of the envelope's middle
 _STAR_SPACING, _STAR_SPEED = 150.0, 150.0
@@ -29,7 +38,7 @@ def _envelope(share: float) -> QPainterPath:
     return path
 
 
-class Balloon(Scene):
+class Balloon(PatientScene):
     def __init__(self) -> None:
         super().__init__()
         self._blown = 0.0

@@ -9,9 +9,9 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from myocue.app.gui.cue.drawing.camera import polygon
-from myocue.app.gui.cue.drawing.notes import translucent
 from myocue.app.gui.feedback.stage import scene
-from myocue.app.gui.feedback.stage.scene import HEIGHT, Moment, Scene, Sparks, curved, disc, fill
+from myocue.app.gui.feedback.stage.scene import HEIGHT, Moment, PatientScene, Sparks, curved, disc, fill
+from myocue.app.gui.widgets.canvas import translucent
 
 _FLOOR, _CEILING = 520.0, 30.0
 _SPACING = 210.0
@@ -32,7 +32,7 @@ def _y(level: float) -> float:
     return _FLOOR - level * (_FLOOR - _CEILING)
 
 
-class Hoops(Scene):
+class Hoops(PatientScene):
     def __init__(self) -> None:
         super().__init__()
         self._flown = 0.0

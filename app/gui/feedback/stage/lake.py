@@ -6,10 +6,19 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter
 
-from myocue.app.gui.cue.drawing.notes import translucent
 from myocue.app.gui.feedback.stage import scene
 from myocue.app.gui.feedback.stage.meter import paint_meter
-from myocue.app.gui.feedback.stage.scene import HEIGHT, Moment, Scene, Sparks, curved, disc, fill, stroke
+from myocue.app.gui.feedback.stage.scene import (
+    HEIGHT,
+    Moment,
+    PatientScene,
+    Sparks,
+    curved,
+    disc,
+    fill,
+    stroke,
+)
+from myocue.app.gui.widgets.canvas import translucent
 
 _SHORE = 350.0
 _MOON = 0.62, 125.0  # along the width, and down
@@ -17,7 +26,7 @@ _WATERS = (375, "#27507e"), (425, "#20446f"), (485, "#19385f"), (550, "#132c4e")
 _STARS = np.random.default_rng(4).uniform((0, 10, 1.2), (1, 250, 2.8), (60, 3))
 
 
-class Lake(Scene):
+class Lake(PatientScene):
     def __init__(self) -> None:
         super().__init__()
         self._storm = 0.0

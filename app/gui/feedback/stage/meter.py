@@ -7,11 +7,11 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPainter
 
 from myocue.app.gui.cue.drawing.camera import polygon
-from myocue.app.gui.cue.drawing.notes import draw_text, translucent
+from myocue.app.gui.cue.drawing.notes import draw_text
 from myocue.app.gui.feedback.stage import scene
 from myocue.app.gui.feedback.stage.movement import draw_motion
-from myocue.app.gui.feedback.stage.scene import HEIGHT, Moment, Scene, Sparks, fill, stroke
-from myocue.app.gui.widgets.canvas import box_at
+from myocue.app.gui.feedback.stage.scene import HEIGHT, Moment, PatientScene, Sparks, fill, stroke
+from myocue.app.gui.widgets.canvas import box_at, translucent
 
 _SHOW_S = 2.6  # for the movement and the way back
 _SPOTLIGHT = 270.0
@@ -44,7 +44,7 @@ def _spotlight(painter: QPainter, x: float) -> None:
     scene.disc(painter, x, HEIGHT / 2, _SPOTLIGHT, scene.upright(0, HEIGHT, "#33588a", "#24416b"))
 
 
-class Movement(Scene):
+class ShownMovement(PatientScene):
     def __init__(self) -> None:
         super().__init__()
         self._share = 0.0
@@ -67,7 +67,7 @@ class Movement(Scene):
             scene.disc(painter, centre.x(), centre.y(), radius, translucent("#8fe3d6", 0.5 / ring - 0.06))
 
 
-class Meter(Scene):
+class MovementAndBar(PatientScene):
     """The drawn movement follows the muscle, and reaches its outline in the middle of the band."""
 
     def __init__(self) -> None:
@@ -95,7 +95,7 @@ class Meter(Scene):
         self._sparks.paint(painter, middle + 265, HEIGHT / 2, now)
 
 
-class LeftAndRight(Scene):
+class LeftAndRight(PatientScene):
     """Both bars have one scale, which sinks slowly after a strong effort."""
 
     _HALF_LIFE_S = 20.0
@@ -135,7 +135,7 @@ class LeftAndRight(Scene):
             scene.disc(painter, tip.x(), tip.y(), 22, ink)
 
 
-class Pattern(Scene):
+class PatternToFill(PatientScene):
     def __init__(self) -> None:
         super().__init__()
         self._now = np.empty(0)

@@ -11,8 +11,8 @@ from PySide6.QtGui import QBrush, QColor, QLinearGradient, QPainter, QPainterPat
 
 from myocue.app.clinic.showing import Showing
 from myocue.app.gui.cue.drawing.camera import polygon
-from myocue.app.gui.cue.drawing.notes import translucent
 from myocue.app.gui.cue.drawing.painting import pen
+from myocue.app.gui.widgets.canvas import translucent
 
 HEIGHT = 600.0  # of every picture, in its own units; the width follows the screen
 NIGHT = "#101c33"
@@ -53,7 +53,7 @@ class Moment:
         self.trying = self.glide(self.trying, shown.trying, 0.15)
 
 
-class Scene(ABC):
+class PatientScene(ABC):
     """`paint_still` is drawn once for each size, and `paint` over it on every frame."""
 
     def __init__(self) -> None:

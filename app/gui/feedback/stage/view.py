@@ -8,25 +8,25 @@ from PySide6.QtGui import QColor, QHideEvent, QPainter, QPaintEvent, QPixmap, QS
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from myocue.app.clinic.showing import Picture, Showing
-from myocue.app.gui.cue.drawing.notes import draw_text, translucent
+from myocue.app.gui.cue.drawing.notes import draw_text
 from myocue.app.gui.feedback.clinic_state import ClinicState
 from myocue.app.gui.feedback.stage import scene
 from myocue.app.gui.feedback.stage.balloon import Balloon
 from myocue.app.gui.feedback.stage.hoops import Hoops
 from myocue.app.gui.feedback.stage.lake import Lake
-from myocue.app.gui.feedback.stage.meter import LeftAndRight, Meter, Movement, Pattern
+from myocue.app.gui.feedback.stage.meter import LeftAndRight, MovementAndBar, PatternToFill, ShownMovement
 from myocue.app.gui.feedback.stage.movement import draw_motion
-from myocue.app.gui.feedback.stage.scene import HEIGHT, Moment, Scene
-from myocue.app.gui.widgets.canvas import box_at
+from myocue.app.gui.feedback.stage.scene import HEIGHT, Moment, PatientScene
+from myocue.app.gui.widgets.canvas import box_at, translucent
 
-_SCENES: dict[Picture, Callable[[], Scene]] = {
-    "movement": Movement,
-    "meter": Meter,
+_SCENES: dict[Picture, Callable[[], PatientScene]] = {
+    "movement": ShownMovement,
+    "meter": MovementAndBar,
     "hoops": Hoops,
     "balloon": Balloon,
     "lake": Lake,
     "sides": LeftAndRight,
-    "pattern": Pattern,
+    "pattern": PatternToFill,
 }
 _FRAME_MS = 30
 _HEAD = 130.0  # in the picture's units, as are the next two
@@ -48,7 +48,7 @@ class Stage(QWidget):
         self.words = ""
         self.covering: Callable[[], bool] = lambda: False  # whether it hides the clinician's window
         self._worded_s = self._shown_s = 0.0
-        self._scene: Scene = Movement()
+        self._scene: PatientScene = ShownMovement()
         self._heading: tuple[object, QPixmap] = None, QPixmap()
         self._drawn_at = time.perf_counter()
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -60,9 +60,7 @@ class Stage(QWidget):
     @property
     def origin(self) -> str:
         source = self._clinic.station.acquisition
-        if source is None:
-            return ""
-        return "SIMULATED" if source.simulated else "REPLAY" if source.replayed else ""
+        return source.badge if source else ""
 
     def showEvent(self, event: QShowEvent) -> None:
         self._shown_s = self.now.time_s

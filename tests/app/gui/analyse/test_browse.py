@@ -69,7 +69,7 @@ def saved(qtbot, page):
 
 
 def spot(page, time_s, y=12):
-    return QPoint(round(page.panel.traces.x_of(time_s)), y)
+    return QPoint(round(page.panel.traces.pixel_at(time_s, 0).x()), y)
 
 
 def drag(page, start_s, stop_s, y=12, modifier=pointer.PLAIN):
@@ -142,7 +142,7 @@ def test_the_wheel_zooms_about_the_pointer_and_scrolls(page):
     traces, state = page.panel.traces, page.state
     whole_s, at = state.span_s, spot(page, 5, 100)
     pointer.turn_wheel(traces.viewport(), at, 3, Modifier.ControlModifier)
-    assert state.span_s < whole_s / 2 and traces.x_of(5) == pytest.approx(at.x(), abs=2)
+    assert state.span_s < whole_s / 2 and traces.pixel_at(5, 0).x() == pytest.approx(at.x(), abs=2)
     start_s = state.start_s
     pointer.turn_wheel(traces.viewport(), at, -2)
     assert state.start_s == pytest.approx(start_s + 0.2 * state.span_s)
