@@ -95,7 +95,8 @@ def train(
         check_can_ignore(model, everyday)
         if find_model(model).continuous:
             return train_following(given, settings, phase, progress)
-        examples, ignored = gather(given, phase, "train", notes), gather_everyday(everyday, given)
+        examples = gather(given, phase, "train", notes)
+        ignored = gather_everyday(everyday, given)
         progress(0.2, f"Training on {len(examples)} trials")
         pipeline = fit(examples, model, settings, part_of(progress, 0.2, 0.9), ignored)
         progress(0.9, "Summing up the trials")
@@ -181,7 +182,8 @@ def analyse(name: str, session: Sessions, **options: Any) -> Section:
     known = (*find_analysis(name).options, "draw")
     if unknown := [key for key in options if key not in known]:
         raise MyocueError(f"{name} has no option {unknown[0]!r}. Its options are: {', '.join(known)}.")
-    module, chosen = analysis_module(name), Options(**options)
+    module = analysis_module(name)
+    chosen = Options(**options)
     with opened(session) as given:
         if len(given) != 1 and chosen.by == "trial":
             raise MyocueError(

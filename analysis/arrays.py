@@ -50,10 +50,12 @@ def get_trials(sessions: Sessions, *, phase: str = "all", filtered: bool = False
     the result's `data` is samples × channels, in the `unit` of the first session.
     """
     with opened(sessions) as given:
-        examples, info = gather(given, phase, "all", []), given[0].emg.info
+        examples = gather(given, phase, "all", [])
+        info = given[0].emg.info
         bad = {k for session in given for k in session.emg.bad_channels}
         channels = [k for k in range(len(info.channels)) if k not in bad]
-        reader, data = SpanReader(info, Band()), []
+        reader = SpanReader(info, Band())
+        data = []
         for example in examples:
             source = source_of(example.session, channels, info, session_name(given[0]))
             span = example.trial.start_s, example.trial.stop_s

@@ -16,7 +16,8 @@ class _Track:
     """Plays one stream. Given `lap_s`, it starts again that often, so that all streams stay in step."""
 
     def __init__(self, stream: Stream, lap_s: float | None) -> None:
-        self._stream, self._lap_s = stream, lap_s
+        self._stream = stream
+        self._lap_s = lap_s
         self._gaps = sorted((gap.start, gap.start + gap.samples) for gap in stream.gaps if gap.samples > 0)
         self._gap_stops = [stop for _, stop in self._gaps]
         self._position = self._laps = self._lost = 0

@@ -128,7 +128,9 @@ class CuePlayer:
 
     def close(self) -> None:
         with self._turn:
-            stream, self._stream, self._mixer = self._stream, None, None
+            stream = self._stream
+            self._stream = None
+            self._mixer = None
             if stream is not None:
                 stream.close(ignore_errors=True)
             self._playing.discard(self)
@@ -144,9 +146,11 @@ class CuePlayer:
 
     def _fill(self, block: Samples, frames: int, times: Any, status: Any) -> None:
         host_s = self._asked_at = time.perf_counter()
-        driver_s, output_s = times.currentTime, times.outputBufferDacTime
+        driver_s = times.currentTime
+        output_s = times.outputBufferDacTime
         if not (driver_s and output_s):  # some drivers keep no clock
-            driver_s, output_s = host_s, host_s + self._latency_s
+            driver_s = host_s
+            output_s = host_s + self._latency_s
         heard_at = self._clock.heard_at(frames, host_s, driver_s, output_s, broke=status.output_underflow)
         if mixer := self._mixer:
             mixer.fill(block[:, 0], heard_at, min(max(self.volume, 0.0), 1.0))

@@ -103,13 +103,16 @@ def parse_protocol(text: str, folder: Path | None = None) -> Protocol:
             m.label, m.instruction, m.group, m.timing, frames, m.effort, picture, sound, m.heading
         )
     montage = Montage(**table.montage.model_dump(exclude={"angles"}), angles=tuple(table.montage.angles))
-    title, instructions = table.title or table.name, table.instructions.strip()
+    title = table.title or table.name
+    instructions = table.instructions.strip()
     return Protocol(table.name, title, text, folder, instructions, montage, tuple(movements.values()), table)
 
 
 def _check_length(table: ProtocolTable) -> None:
     """By arithmetic, so that a protocol of millions of trials is refused without being laid out."""
-    timing, trials, seconds = table.timing, 0, 0.0
+    timing = table.timing
+    trials = 0
+    seconds = 0.0
     for m in table.movements:
         count = sum(m.repetitions or phase.repetitions for phase in table.phases)
         trials += count

@@ -86,7 +86,8 @@ class Mixer:
             start = round((voice.at - heard_at) * self.rate_hz)
             if start >= len(block):
                 return True
-            start, voice.position = max(0, start), 0
+            start = max(0, start)
+            voice.position = 0
             voice.tone.played_at = heard_at + start / self.rate_hz
         part = voice.samples[voice.position : voice.position + len(block) - start]
         block[start : start + len(part)] += part

@@ -8,11 +8,13 @@ from myocue.storage.session import StreamInfo
 
 
 def montage_warnings(protocol: Protocol, streams: Sequence[StreamInfo]) -> list[str]:
-    montage, kinds = protocol.montage, {info.kind for info in streams}
+    montage = protocol.montage
+    kinds = {info.kind for info in streams}
     emg = next((info for info in streams if info.name == "emg"), None)
     if emg is None or not protocol.movements:
         return []
-    wanted, found = find_layout(montage.layout), {}
+    wanted = find_layout(montage.layout)
+    found = {}
     if len(emg.channels) != wanted.channels or (
         wanted.kind == "grid" and emg.layout and emg.layout.kind != "grid"
     ):

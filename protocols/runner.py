@@ -53,14 +53,18 @@ class Runner:
     def pause(self, why: str = "") -> Take | None:
         """Drop the plan. Returns the take that this cut short, whose step stays pending."""
         cut = self._plan[0] if self.moving else None
-        self.paused, self._announced, self.moving, self._last = why, 0, False, None
+        self.paused = why
+        self._announced = 0
+        self.moving = False
+        self._last = None
         self._plan.clear()
         return cut
 
     def resume(self, now_s: float, break_s: float = 0.0) -> None:
         """Plan all that is pending, after `break_s`. The first step keeps its break only if it has a text."""
         self.pause()
-        self.paused, self._end_s = None, now_s
+        self.paused = None
+        self._end_s = now_s
         for k, index in enumerate(self.pending):
             step = self.steps[index]
             kept_s = step.break_s if step.break_text else 0.0
@@ -90,7 +94,8 @@ class Runner:
                 changes.append(("began", self._plan[0]))
             if now_s < self._plan[0].stop_s:
                 break
-            self._last, self.moving = self._plan.popleft(), False
+            self._last = self._plan.popleft()
+            self.moving = False
             self._announced -= 1
             self.pending.popleft()
             changes.append(("ended", self._last))
@@ -112,7 +117,8 @@ class Runner:
         for take, after in pairwise(chain([self._last], self._plan, [None])):
             if take is None or now_s >= take.end_s:
                 continue
-            step, following = take.step, after.step if after else None
+            step = take.step
+            following = after.step if after else None
             if now_s < take.ready_s:
                 length = take.ready_s - take.begin_s
                 stage: Literal["break", "waiting"] = "break" if length > SETTLE_S + 1e-6 else "waiting"

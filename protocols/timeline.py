@@ -28,7 +28,9 @@ def build_timeline(
     if repetitions is not None and repetitions < 1:
         raise MyocueError(f"Repetitions must be 1 or more, not {repetitions}.")
     chosen = [k for k, label in enumerate(labels) if not movements or label in movements]
-    rng, timing, block = random.Random(seed), table.timing, 1
+    rng = random.Random(seed)
+    timing = table.timing
+    block = 1
     steps: list[Step] = []
     since_break = 0
     for phase in table.phases:

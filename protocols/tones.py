@@ -40,7 +40,8 @@ class Tone:
 
 def step_tones(step: Step) -> list[Tone]:
     """Go sounds while the subject should move and hold while they should keep still; release ends it."""
-    movement, move_s = step.movement, step.move_s
+    movement = step.movement
+    move_s = step.move_s
     spans = movement.holds() if movement.keyframes else _USUAL_HOLDS.get(movement.timing, [])
     holds: list[tuple[float, float]] = []
     for start, stop in spans:

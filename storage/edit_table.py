@@ -74,7 +74,8 @@ def read_trials(path: Path, rate_hz: float, options: TableOptions, notes: list[s
         ]
         for role in roles
     }
-    starts, ends = times["start"], times[roles[-1]] if roles[1:] else [math.nan] * len(rows)
+    starts = times["start"]
+    ends = times[roles[-1]] if roles[1:] else [math.nan] * len(rows)
     if roles[-1] == "second":
         roles[-1] = (
             "stop" if all(end >= start for start, end in zip(starts, ends, strict=True)) else "duration"
@@ -121,7 +122,8 @@ def _table(path: Path, lines: list[str]) -> tuple[list[str], list[_Row]]:
         if timed and (score > best[0] or not best[2]):
             if not header and timed[0] and len(rows[timed[0] - 1][1]) == len(rows[timed[0]][1]) > 1:
                 header = rows[timed[0] - 1][1]
-                rows, timed = rows[timed[0] :], [k - timed[0] for k in timed]
+                rows = rows[timed[0] :]
+                timed = [k - timed[0] for k in timed]
             # Beyond the first and last times, a line of one cell is a title or a footer.
             inside = [
                 timed[0] <= k <= timed[-1] or bool(header) and sum(map(bool, cells)) > 1

@@ -98,7 +98,8 @@ class Editor:
 
     def mark(self, channels: Iterable[int], bad: bool = True, stream: str = "emg") -> None:
         """Mark these `channels` of `stream`, from 0, as bad, or as good again."""
-        names, marked = self.session.streams[stream].info.channels, self.session.streams[stream].bad_channels
+        names = self.session.streams[stream].info.channels
+        marked = self.session.streams[stream].bad_channels
         chosen = sorted({int(k) for k in channels if (k in marked) != bad})
         if any(not 0 <= k < len(names) for k in chosen):
             raise MyocueError(f"The stream {stream} has only {len(names)} channels. Choose among those.")
@@ -116,7 +117,8 @@ class Editor:
         if unknown := [edge for edge in times_s if edge not in EDGES]:
             raise MyocueError(f"There is no time {unknown[0]!r} to move. Choose onset or offset.")
         span = trial if isinstance(trial, Trial) else self._trial(trial)
-        earlier, middle_s = self._moved(span, channel), (span.start_s + span.stop_s) / 2
+        earlier = self._moved(span, channel)
+        middle_s = (span.start_s + span.stop_s) / 2
         added = tuple(
             MovedTime(int(channel), edge, middle_s, None if time_s is None else float(time_s))
             for edge, time_s in times_s.items()

@@ -73,7 +73,8 @@ def unfinished(path: Path) -> str:
 def unused_path(folder: Path, *parts: str, ending: str = ".h5") -> Path:
     """A name, joined from `parts`, that neither a file nor an interrupted recording has."""
     stem = "_".join(map(safe_name, parts))
-    path, number = folder / f"{stem}{ending}", 1
+    path = folder / f"{stem}{ending}"
+    number = 1
     while path.exists() or journal_path(path).exists():
         number += 1
         path = folder / f"{stem}_{number}{ending}"

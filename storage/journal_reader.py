@@ -70,7 +70,9 @@ class _Samples:
 
     def __init__(self, file: BinaryIO, path: Path, info: StreamInfo, earlier: dict[str, Any]) -> None:
         check_stream(info)
-        self.info, self._file, self._path = info, file, path
+        self.info = info
+        self._file = file
+        self._path = path
         self.count = self.earlier = earlier.get("samples", 0)
         self._gaps = [Gap(**gap) for gap in earlier.get("gaps", [])]
         self._clock: list[list[float]] = earlier.get("clock", [])
@@ -79,7 +81,8 @@ class _Samples:
         self._row = self._dtype.itemsize * len(info.channels)
         # For each piece, compactly, since an hour has a million: its first sample, and where its bytes are.
         # A gap has minus the place of the row that it repeats, or 0 if there is none.
-        self._starts, self._offsets = array("q"), array("q")
+        self._starts = array("q")
+        self._offsets = array("q")
         self._last_row = 0
 
     @property
@@ -165,7 +168,8 @@ def _correct_drift(stream: Stream, emg: Stream) -> list[Event]:
     own, main = (_pace(s) for s in (stream, emg))
     if not all(1 / _WILDEST_PACE < pace < _WILDEST_PACE for pace in (own, main)):
         return []
-    stated, rate = stream.info.rate_hz, own / main * stream.info.rate_hz
+    stated = stream.info.rate_hz
+    rate = own / main * stream.info.rate_hz
     stream.info = replace(stream.info, rate_hz=rate)
     return [
         Event("drift", 0.0, f"{stream.info.name}: stated {stated:g} Hz, {rate:.4f} Hz by the EMG's clock")

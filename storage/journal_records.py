@@ -31,7 +31,8 @@ def encode(kind: bytes, stream: int, payload: bytes) -> bytes:
 
 def records(file: BinaryIO) -> Iterator[Record]:
     """Every whole record. A disk may store later writes before earlier ones, so damage is passed over."""
-    size, at = file.seek(0, os.SEEK_END), len(MAGIC)
+    size = file.seek(0, os.SEEK_END)
+    at = len(MAGIC)
     while record := _record(file, at, size) or _next_record(file, at, size):
         yield record
         at = record.offset + len(record.payload)

@@ -162,7 +162,8 @@ def _read(path: Path) -> Layout:
         and all(map(_is_count, [*picked, columns]))
     ):
         raise MyocueError(f"In {path}, columns must be a count, and channels one number for each position.")
-    positions, wraps = tuple((c, r) for c, r in places), table.get("wraps") is True
+    positions = tuple((c, r) for c, r in places)
+    wraps = table.get("wraps") is True
     layout = Layout(path.stem, "grid", positions, wraps, (), tuple(k - 1 for k in picked), columns)
     return with_spacing(layout, table["spacing_mm"]) if "spacing_mm" in table else layout
 

@@ -42,7 +42,8 @@ def recover(path: Path, output: Path | None = None, *, force: bool = False) -> N
     With another `output`, the session goes there and nothing beside `path` changes.
     `force` lets it replace a file that the recording did not know of.
     """
-    journal, in_place = journal_path(path), output is None or output.resolve() == path.resolve()
+    journal = journal_path(path)
+    in_place = output is None or output.resolve() == path.resolve()
     target = output or path
     try:
         with journal.open("rb+" if in_place else "rb") as file:  # NFS locks only what is open to write
@@ -103,7 +104,8 @@ def _save_checked(session: Session, target: Path) -> None:
 def _is_absent_or_ours(path: Path, reading: Reading) -> bool:
     """It is ours, whole or cut short, if a save was interrupted before it could delete the journal."""
     with suppress(MyocueError), open_session(path) as session:
-        ours, found = reading.session.meta, session.meta
+        ours = reading.session.meta
+        found = session.meta
         return ours.subject == found.subject and ours.created in ("", found.created)
     if not path.exists():
         return True

@@ -223,7 +223,8 @@ class Session:
     @property
     def setup(self) -> Setup:
         """As it was entered, with the layout's spacing if that alone states one."""
-        layout, entered = self.emg.info.layout, self.meta.setup
+        layout = self.emg.info.layout
+        entered = self.meta.setup
         return (
             replace(entered, spacing_mm=layout.spacing_mm) if layout and not entered.spacing_mm else entered
         )

@@ -41,8 +41,11 @@ class Samples:
     """A stream's dataset, read by slicing. Damage met on the way is a MyocueError."""
 
     def __init__(self, path: Path, data: h5py.Dataset) -> None:
-        self.shape, self.dtype = data.shape, data.dtype
-        self._path, self._data, self._opened = path, data, path.stat()
+        self.shape = data.shape
+        self.dtype = data.dtype
+        self._path = path
+        self._data = data
+        self._opened = path.stat()
 
     def __len__(self) -> int:
         return int(self.shape[0])
@@ -197,7 +200,8 @@ def _read_streams(path: Path, file: h5py.File) -> dict[str, Stream]:
 
 
 def _read_stream(path: Path, name: str, group: h5py.Group) -> Stream:
-    attrs, data = group.attrs, group["data"]
+    attrs = group.attrs
+    data = group["data"]
     values = {key: _python(attrs[key]) for key in ("rate_hz", "unit", "scale", "offset", "kind", "channels")}
     values |= {"layout": json.loads(attrs.get("layout", "null")), "limits": attrs.get("limits")}
     info = stream_info(values | {"name": name, "dtype": data.dtype.name})

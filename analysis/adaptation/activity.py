@@ -73,7 +73,8 @@ class Frames:
     @cached_property
     def contrast(self) -> Floats:
         """(N,): the RMS over the channels of their logarithmic rise above rest."""
-        level, reach = self.log_level(5), self.count(REST_WITHIN_S)
+        level = self.log_level(5)
+        reach = self.count(REST_WITHIN_S)
         lowest = minimum_filter1d(uniform_filter1d(level, 9, axis=0), reach, axis=0)
         rise = np.maximum(level - maximum_filter1d(lowest, reach, axis=0), 0)
         return np.sqrt((rise**2).mean(axis=1))
@@ -149,7 +150,9 @@ def find_bursts(frames: Frames) -> list[Burst]:
 
 def split_long(frames: Frames, bursts: Sequence[Burst], longest_s: float) -> list[Burst]:
     """Movements made with no rest between are one burst. Cut it where its pattern changes most."""
-    level, done, waiting = frames.log_level(1), [], list(bursts)
+    level = frames.log_level(1)
+    done = []
+    waiting = list(bursts)
     while waiting:
         first, stop = waiting.pop()
         count = stop - first

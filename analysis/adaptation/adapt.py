@@ -98,7 +98,8 @@ def to_recordings(pipeline: Pipeline, sessions: Sequence[Session]) -> Pipeline:
 
 def electrodes_named(pipeline: Pipeline, given: Sequence[int | str]) -> list[int]:
     """From indices, which count from 0, and from text: names, or ranges that count from 1."""
-    names, found = pipeline.info.channels, []
+    names = pipeline.info.channels
+    found = []
     for one in [given] if isinstance(given, str) else given:
         if isinstance(one, str):
             places = [names.index(one)] if one in names else places_in(one, len(names))
@@ -151,13 +152,15 @@ def _left(pipeline: Pipeline, today: Today, sessions: Sequence[Session], why: st
 def _worn(pipeline: Pipeline, found: Survey) -> Pipeline:
     """The model that reads the electrodes as they lie today."""
     _check_enough(found.kept)
-    adapter, wearing = adapter_for(pipeline), found.wearing
+    adapter = adapter_for(pipeline)
+    wearing = found.wearing
     if found.placement and found.placement.half:
         adapter.half_turn(np.array(found.placement.neighbours(wearing.layout, pipeline.channels)))
     if found.dead:
         adapter.keep(np.array(found.kept))
     summary = adapter.summary | wearing.reference.arrays()
-    channels, gains = list(wearing.channels), wearing.gains.tolist()
+    channels = list(wearing.channels)
+    gains = wearing.gains.tolist()
     return replace(pipeline, fitted=adapter.model, channels=channels, gains=gains, summary=summary)
 
 
@@ -179,12 +182,14 @@ def _found_spans(
     worn: Pipeline, sessions: Sequence[Session], today: Today, edges: Sequence[int], targets: Indices
 ) -> list[Span]:
     """Each burst whose movement is sure, marked as that movement's trials were in training."""
-    reference, spans = reference_of(worn), []
+    reference = reference_of(worn)
+    spans = []
     margins = [
         np.median(reference.margins_s[reference.targets == k], axis=0) for k in range(reference.classes)
     ]
     for session, first, stop in zip(sessions, edges, edges[1:], strict=False):
-        source, end_s = worn.source(session), session.emg.duration_s
+        source = worn.source(session)
+        end_s = session.emg.duration_s
         step_s = today.frames.step_s * worn.info.rate_hz / session.emg.info.rate_hz
         own = [k for k, burst in enumerate(today.bursts) if first <= burst[0] < stop]
         times = [(0.0, 0.0), *((np.array(today.bursts[k]) - first) * step_s for k in own), (end_s, end_s)]
@@ -197,7 +202,9 @@ def _found_spans(
 
 
 def _findings(pipeline: Pipeline, found: Survey) -> list[str]:
-    names, layout, lines = pipeline.info.channels, found.wearing.layout, []
+    names = pipeline.info.channels
+    layout = found.wearing.layout
+    lines = []
     if layout and found.placement:
         lines.append(in_words(found.placement, layout, names))
     elif layout:
@@ -222,7 +229,8 @@ def _learning(labels: Sequence[str], spans: Sequence[Span], how: str) -> str:
 
 
 def _entry(pipeline: Pipeline, found: Survey, spans: Sequence[Span]) -> dict[str, Any]:
-    names, placement = pipeline.info.channels, found.placement or Placement()
+    names = pipeline.info.channels
+    placement = found.placement or Placement()
     gains = sorted(zip(found.wearing.channels, found.rescaled.tolist(), strict=True))
     return {
         "changed": True,

@@ -86,7 +86,8 @@ class GaussianAdapter(Adapter[M]):
 
     def keep_features(self, channels: Indices, means: Floats | None = None) -> None:
         """`means` are the new ones, if they are more than a choice among the old."""
-        kept, old = self.features_of(channels), self._classes()
+        kept = self.features_of(channels)
+        old = self._classes()
         square = np.ix_(kept, kept)
         means = old.means[..., kept] if means is None else means
         self._set(Classes(means, old.rows[square], old.trials[square], old.freedom, old.spread[kept]))
@@ -121,7 +122,9 @@ def observe(
     targets: Sequence[int], tables: Sequence[tuple[Floats, Floats, Indices]], stages: int
 ) -> tuple[Observed, Floats]:
     """From each trial's rows, their weights (of sum 1) and their stages. Also `within`, for `begin`."""
-    means, shares, within = [], [], np.zeros((tables[0][0].shape[1],) * 2)
+    means = []
+    shares = []
+    within = np.zeros((tables[0][0].shape[1],) * 2)
     for rows, weights, stage in tables:
         members = (stage == np.arange(stages)[:, None]) * weights
         shares.append(members.sum(axis=1))

@@ -118,7 +118,8 @@ def _stage_changes(means: Floats, today: Observed, changes: Floats) -> Floats:
     """How each stage has moved beyond its class as a whole."""
     present = today.shares > 0
     beyond = (today.means - means[today.targets] - changes[:, None]) * present[..., None]
-    sums, counts = np.zeros_like(means), np.zeros(means.shape[:2])
+    sums = np.zeros_like(means)
+    counts = np.zeros(means.shape[:2])
     np.add.at(sums, today.targets, beyond)
     np.add.at(counts, today.targets, present)
     return sums / (counts + STAGE_PRIOR)[..., None]

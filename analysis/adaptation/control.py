@@ -32,7 +32,8 @@ class ControlAdapter(Adapter[Control]):
         self.arrays["mixing"] = mixing
 
     def half_turn(self, neighbours: Indices) -> None:
-        arrays, mixing = self.arrays, self.arrays["mixing"]
+        arrays = self.arrays
+        mixing = self.arrays["mixing"]
         if np.array_equal(mixing, np.eye(len(mixing))):
             arrays["courses"] = (arrays["courses"] + arrays["courses"][..., neighbours]) / 2
         else:
@@ -76,7 +77,8 @@ class ControlAdapter(Adapter[Control]):
 
     def _moved_courses(self, takes: list[Take], counts: Indices) -> Floats:
         """Each goes part of the way to today's pattern, as far as it stands above rest."""
-        courses, floor = self.arrays["courses"].copy(), self.arrays["floor"]
+        courses = self.arrays["courses"].copy()
+        floor = self.arrays["floor"]
         rest = np.log(self.arrays["rest"] + floor)
         for target in np.flatnonzero(counts):
             now = np.mean([take.course(floor) for take in takes if take.target == target], axis=0)

@@ -84,7 +84,8 @@ def _largest_gain(found: Survey) -> float:
 
 
 def _causes(pipeline: Pipeline, found: Survey) -> list[str]:
-    names, layout = pipeline.info.channels, found.wearing.layout
+    names = pipeline.info.channels
+    layout = found.wearing.layout
     if found.placement is None:
         return [f"The {noun(layout)} seems to have moved."]
     if layout and found.placement.moved:

@@ -29,7 +29,8 @@ class EtsAdapter(GaussianAdapter[Ets]):
 
     def keep(self, channels: Indices) -> None:
         """The shares of the channels that stay are of a smaller total."""
-        count, means = len(self.arrays["low"]), self.summary["means"]
+        count = len(self.arrays["low"])
+        means = self.summary["means"]
         parts = means.reshape(len(means), _PARTS, -1)
         shares, roots, log_total = np.split(parts, [count, 2 * count], axis=-1)
         lost = np.delete(shares, channels, axis=-1).sum(axis=-1, keepdims=True)
@@ -63,7 +64,8 @@ class EtsAdapter(GaussianAdapter[Ets]):
 
     def _observe(self, training: Training) -> tuple[Observed, Floats] | None:
         """The trials that have an onset, and are of a class that the model learnt."""
-        model, known = self.model, self.arrays["targets"].astype(int).tolist()
+        model = self.model
+        known = self.arrays["targets"].astype(int).tolist()
         targets, tables = [], []
         for s in training.spans:
             onset = emg_onset(

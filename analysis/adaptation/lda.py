@@ -47,7 +47,8 @@ class LdaAdapter(GaussianAdapter[Lda]):
             self.arrays["quiet"] = np.sqrt(np.median(quiet) * weakest)
 
     def features_of(self, channels: Indices) -> Indices:
-        count, size = len(self.arrays["scale"]), self.summary["means"].shape[-1]
+        count = len(self.arrays["scale"])
+        size = self.summary["means"].shape[-1]
         if not self._by_covariance:
             return np.arange(size).reshape(count, -1)[channels].ravel()
         if not self._unmixed:
@@ -71,7 +72,8 @@ class LdaAdapter(GaussianAdapter[Lda]):
 
     def _kept_means(self, channels: Indices) -> Floats:
         """The logarithm of a part of a matrix is not that part of its logarithm, so it is taken anew."""
-        count, means = len(self.arrays["scale"]), self.summary["means"]
+        count = len(self.arrays["scale"])
+        means = self.summary["means"]
         weight = np.where(np.eye(2 * count), 1.0, np.sqrt(2))
         values, vectors = np.linalg.eigh(_square(means[..., count:], 2 * count) / weight)
         covariance = (vectors * np.exp(values)[..., None, :]) @ vectors.swapaxes(-1, -2)
@@ -80,7 +82,8 @@ class LdaAdapter(GaussianAdapter[Lda]):
         return np.concatenate([means[..., channels], kept], axis=-1)
 
     def _observe(self, training: Training) -> tuple[Observed, Floats, list[Floats]]:
-        reader, windows = SpanReader(self.info, self.settings.band), LdaWindows(self.model)
+        reader = SpanReader(self.info, self.settings.band)
+        windows = LdaWindows(self.model)
         tables = [windows.staged(reader.read(s.source, s.start_s, s.stop_s)) for s in training.spans]
         targets = [span.target for span in training.spans]
         return *observe(targets, [table[:3] for table in tables], windows.stages), [t[3] for t in tables]

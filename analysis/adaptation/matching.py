@@ -49,7 +49,8 @@ def group_bursts(bursts: Signatures, reference: Reference, most: int) -> Indices
     """Each burst's group, from 0. The bursts' channels may be in any order."""
     if len(bursts) < 2:
         return np.zeros(len(bursts), int)
-    blocks, values = reference.blocks, bursts.blocks()
+    blocks = reference.blocks
+    values = bursts.blocks()
     worth = sum(block.worth for block in blocks.values())
     rows = [values[k] * np.sqrt(b.worth / worth / b.unit / values[k].shape[1]) for k, b in blocks.items()]
     tree = linkage(np.hstack(rows), "ward")
@@ -67,7 +68,8 @@ def match(
     constant = np.array([one.log_prior + prior for one in guesses for _, prior in GAINS])
     squares = np.zeros((len(guess), len(filters)))
     chosen = np.full((len(guess), len(sizes)), -1)
-    freedom, likelihood = np.full(len(filters), FREEDOM), constant
+    freedom = np.full(len(filters), FREEDOM)
+    likelihood = constant
     for group in np.argsort(-sizes, kind="stable"):
         noise = GROUP_VARIANCE + 1 / sizes[group]
         terms = [one.predict(guess, group, noise) for one in filters]
@@ -121,7 +123,8 @@ class _Filter:
 
     def update(self, parent: Indices, movement: Indices, guess: Indices, group: int, noise: float) -> None:
         means, covariance = self._means[parent], self._covariance[parent]
-        rows, is_stray = np.arange(len(parent)), movement == means.shape[1]
+        rows = np.arange(len(parent))
+        is_stray = movement == means.shape[1]
         movement = np.where(is_stray, 0, movement)
         column = covariance[rows, movement]
         gain = column / (column[rows, movement] + noise)[:, None]

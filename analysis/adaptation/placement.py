@@ -47,7 +47,8 @@ class Placement:
 
     def neighbours(self, layout: Layout | None, channels: Sequence[int]) -> list[int]:
         """For each of `channels`, the index among them of the next one round, on the side of `half`."""
-        index, step = {channel: k for k, channel in enumerate(channels)}, Placement(self.half)
+        index = {channel: k for k, channel in enumerate(channels)}
+        step = Placement(self.half)
         found = []
         for channel in step.electrodes(layout, channels):
             while channel not in index:

@@ -58,7 +58,8 @@ class Advice:
             return f"The {band} is on backwards. Take it off, put it on from its other end, and check again."
         if not (turn := self.placement.turn):
             return f"The {band} is where it was."
-        first, count = self.names[0], len(self.names)
+        first = self.names[0]
+        count = len(self.names)
         step = int(np.sign(turn))
         if turn % 1:
             whole = int(turn)
@@ -91,8 +92,10 @@ def advise(pipeline: Pipeline, examples: Sequence[Example]) -> Advice:
     if not today.moved:
         raise MyocueError("No movement stood out from rest. Check the electrodes, and check again.")
     assert today.cued is not None
-    found, wearing = today.against(pipeline), wearing_of(pipeline, today.info)
-    channels, layout = today.info.channels, wearing.layout
+    found = today.against(pipeline)
+    wearing = wearing_of(pipeline, today.info)
+    channels = today.info.channels
+    layout = wearing.layout
     columns = np.array([column - 1 for column, _ in layout.positions] if layout else range(len(channels)))
     names = [channels[k] for k in np.argsort(columns)]
     if layout and layout.rows > 1:

@@ -63,7 +63,8 @@ class Reference:
     def blocks(self) -> dict[str, ValueBlock]:
         means, blocks = self.means.blocks(), {}
         for name, values in self.trials.blocks().items():
-            size, residuals = values.shape[1], values - means[name][self.targets]
+            size = values.shape[1]
+            residuals = values - means[name][self.targets]
             scatter = residuals.T @ residuals / max(1, len(values) - self.classes)
             unit = np.trace(scatter) / size
             least = LEAST_SD[name] ** 2
@@ -102,13 +103,16 @@ def stored_reference(summary: Arrays) -> Reference | None:
     parts = {name.removeprefix(_PREFIX): part for name, part in summary.items() if name.startswith(_PREFIX)}
     if not parts:
         return None
-    targets, margins_s = parts.pop("targets").astype(int), parts.pop("margins_s")
+    targets = parts.pop("targets").astype(int)
+    margins_s = parts.pop("margins_s")
     return Reference(Signatures(**parts), targets, margins_s)
 
 
 def trial_frames(spans: Sequence[Span], framer: Framer) -> tuple[Frames, list[Burst], Floats]:
     """The trials and their pauses end to end, each trial's burst, and the margins as in a Reference."""
-    parts, marks, count = [], [], 0
+    parts = []
+    marks = []
+    count = 0
     for span in spans:
         start_s = max(span.free_from_s, span.start_s - MARGIN_S)
         part = framer.read(span.source, start_s, min(span.free_until_s, span.stop_s + MARGIN_S))
@@ -118,7 +122,8 @@ def trial_frames(spans: Sequence[Span], framer: Framer) -> tuple[Frames, list[Bu
         parts.append(part)
         count += len(part)
     frames = joined(parts)
-    found, late = find_bursts(frames), frames.count(LATE_S)
+    found = find_bursts(frames)
+    late = frames.count(LATE_S)
     bursts = [_burst_of(mark, found, late) for mark in marks]
     return frames, bursts, (np.array(bursts) - marks) * [frames.step_s, -frames.step_s]
 

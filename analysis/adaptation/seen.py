@@ -18,9 +18,12 @@ _SPARE_BITS = np.uint64(12)  # a model's file keeps floats, which hold 52
 
 
 def marks(stream: Stream, start_s: float, stop_s: float) -> Floats:
-    rate_hz, channels = stream.info.rate_hz, len(stream.info.channels)
-    run, size = max(_LEAST_RUN, _RUN_VALUES // channels), _VALUES_A_READ // channels
-    first, last = max(0, round(start_s * rate_hz)), min(stream.samples, round(stop_s * rate_hz))
+    rate_hz = stream.info.rate_hz
+    channels = len(stream.info.channels)
+    run = max(_LEAST_RUN, _RUN_VALUES // channels)
+    size = _VALUES_A_READ // channels
+    first = max(0, round(start_s * rate_hz))
+    last = min(stream.samples, round(stop_s * rate_hz))
     every = 1 << max(0, round(np.log2(rate_hz / MARKS_A_SECOND)))
     found = [np.empty(0)]
     for at in range(first, last - run, size):

@@ -78,7 +78,8 @@ class Signatures:
 
 def describe(frames: Frames, bursts: Sequence[Burst]) -> Signatures:
     """A frame counts by the square of its contrast, so the rest at a burst's ends matters little."""
-    level, pairs = frames.log_level(3), frames.products.shape[1]
+    level = frames.log_level(3)
+    pairs = frames.products.shape[1]
     bare = np.log(frames.steady_level + 1e-3 * frames.floor)
     rest = np.quantile(bare, 0.2, axis=0)
     single = np.empty((len(bursts), 4, level.shape[1]))

@@ -64,14 +64,16 @@ def survey(
         groups = group_bursts(today.pick(np.array(wearing.channels)), wearing.reference, most)
     else:
         groups = np.unique(cued, return_inverse=True)[1]
-    sizes, known = np.bincount(groups), None if cued is None else np.unique(cued)
+    sizes = np.bincount(groups)
+    known = None if cued is None else np.unique(cued)
     placement = _place(wearing, _patched(today.means(groups), silent, wearing.layout), sizes, known)
 
     used = placement or Placement()
     reference = wearing.reference.half_turned(used.neighbours(wearing.layout, wearing.channels))
     channels = np.array(used.electrodes(wearing.layout, wearing.channels))
     working = np.flatnonzero(~np.isin(channels, list(silent))).tolist() or list(range(len(channels)))
-    heard, rescaled = reference.pick(working), np.ones(len(channels))
+    heard = reference.pick(working)
+    rescaled = np.ones(len(channels))
     for _ in range(2):
         means = (
             _read(frames, bursts, channels, wearing.gains * rescaled).means(groups).pick(channels[working])
@@ -133,7 +135,8 @@ def _patched(groups: Signatures, silent: Collection[int], layout: Layout | None)
 
 
 def _place(wearing: Wearing, groups: Signatures, sizes: Indices, known: Indices | None) -> Placement | None:
-    reference, layout = wearing.reference, wearing.layout
+    reference = wearing.reference
+    layout = wearing.layout
     if layout is None:
         return Placement()
     options = candidates(layout)

@@ -36,7 +36,8 @@ class TmmAdapter(Adapter[Tmm]):
 
     def learn(self, today: Training) -> None:
         levels, trials = trial_shapes(self.model, today.spans)
-        mean, targets = self.arrays["mean"].copy(), self.arrays["targets"]
+        mean = self.arrays["mean"].copy()
+        targets = self.arrays["targets"]
         found: dict[int, list[Floats]] = {}
         changes: dict[int, list[Floats]] = {}
         for target, shapes in trials:

@@ -32,7 +32,8 @@ def compare_days(
 ) -> list[Day]:
     """Each session in turn, by a model that was trained as in an evaluation by session."""
     kinds.check_kind(model)
-    folds, days = session_folds(gather(sessions, None, "all", []), []), []
+    folds = session_folds(gather(sessions, None, "all", []), [])
+    days = []
     for number, (training, held_out) in enumerate(folds):
         progress(number / len(folds), f"Adapting to session {number + 1} of {len(folds)}")
         days.append(compare_day(kinds.summarised(fit(training, model, settings), training), held_out))
@@ -50,7 +51,8 @@ def compare_day(pipeline: Pipeline, examples: Sequence[Example]) -> Day:
 
 def split(examples: Sequence[Example]) -> tuple[list[Example], list[Example]]:
     """The first two thirds of each movement's trials, and the rest."""
-    totals, counts = Counter(example.trial.label for example in examples), Counter[str]()
+    totals = Counter(example.trial.label for example in examples)
+    counts = Counter[str]()
     given: list[Example] = []
     scored: list[Example] = []
     for example in examples:
@@ -66,7 +68,8 @@ def split(examples: Sequence[Example]) -> tuple[list[Example], list[Example]]:
 
 def stretches(examples: Sequence[Example]) -> list[Session]:
     """The signal of these trials of one session, half-way to the others, as recordings with no trials."""
-    session, rate_hz = examples[0].session, examples[0].session.emg.info.rate_hz
+    session = examples[0].session
+    rate_hz = examples[0].session.emg.info.rate_hz
     edges: list[tuple[int, int]] = []
     for example in examples:
         first = round(rate_hz * (example.free_from_s + example.trial.start_s) / 2)

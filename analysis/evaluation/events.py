@@ -17,7 +17,8 @@ def match_events(
     matched: list[LiveDecision | None] = []
     false_events, seconds = 0, 0.0
     for example in examples:
-        start, stop = example.trial.start_s, example.trial.stop_s
+        start = example.trial.start_s
+        stop = example.trial.stop_s
         first, last = (example.free_from_s + start) / 2, (stop + example.free_until_s) / 2
         own = [event for event in events if first <= (event.start_s + event.stop_s) / 2 < last]
         overlaps = [min(event.stop_s, stop) - max(event.start_s, start) for event in own]

@@ -87,7 +87,8 @@ def cross_validate_following(
     by: str = "trial",
 ) -> FollowingResult:
     """Estimate each stretch with a model trained afresh without its fold, its session or its subject."""
-    settings, notes = RegressionSettings.parse(given, MODEL), list[str]()
+    settings = RegressionSettings.parse(given, MODEL)
+    notes = list[str]()
     stretches = gather_stretches(sessions, phase, "all", notes)
     targets = changing_targets(stretches, settings, notes)
     if by == "trial":
@@ -119,10 +120,14 @@ def _stretch_folds(stretches: Sequence[Example], folds: int, seed: int) -> list[
 
 
 def _scored(pipeline: Pipeline, stretches: Sequence[Example]) -> Iterator[_Scored]:
-    model, targets, info = pipeline.fitted, targets_of(pipeline), pipeline.info
+    model = pipeline.fitted
+    targets = targets_of(pipeline)
+    info = pipeline.info
     assert isinstance(model, Regression)
     for part in usable_frames(stretches, info, targets):
-        follower, estimates, linear = Follower(model), [], []
+        follower = Follower(model)
+        estimates = []
+        linear = []
         every = np.arange(part.frames[-1] + 1)
         for levels in levels_at(pipeline.source(part.session), info, model.settings.band, every):
             estimates.append(follower.follow(levels)[0])
@@ -172,7 +177,8 @@ def _trace(parts: Sequence[_Scored]) -> Trace:
     table = np.concatenate([np.column_stack([part.times, part.wanted, part.estimated]) for part in parts])
     table = table[np.argsort(table[:, 0])]
     runs = np.split(table, np.flatnonzero(np.diff(table[:, 0]) > _BREAK_S) + 1)
-    step, gap = -(-len(table) // _DRAWN), np.full((1, table.shape[1]), np.nan)
+    step = -(-len(table) // _DRAWN)
+    gap = np.full((1, table.shape[1]), np.nan)
     table = np.concatenate([rows for run in runs for rows in (gap, run[::step])][1:])
     wanted, estimated = np.hsplit(table[:, 1:], 2)
     return Trace(session_name(parts[0].session), table[:, 0], wanted, estimated)

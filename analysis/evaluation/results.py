@@ -76,7 +76,9 @@ class Result:
         return max(0.0, min(low, least)), min(1.0, max(high, most))
 
     def _wilson(self) -> tuple[float, float]:
-        z, count, share = 1.959964, len(self.trials), self.accuracy
+        z = 1.959964
+        count = len(self.trials)
+        share = self.accuracy
         middle = share + z**2 / (2 * count)
         half = z * math.sqrt(share * (1 - share) / count + z**2 / (4 * count**2))
         low, high = (round((middle + side * half) / (1 + z**2 / count), 12) for side in (-1, 1))
@@ -147,7 +149,8 @@ class Result:
 
     def describe(self) -> str:
         """The accuracy, the confusion matrix and the notes, as plain text."""
-        labels, counts = self.labels, self.confusion()
+        labels = self.labels
+        counts = self.confusion()
         lines = [self.headline(), *self.live_lines()]
         heads = [chr(ord("a") + k) if len(labels) <= 26 else str(k + 1) for k in range(len(labels))]
         names = [f"{head:>2} {label}" for head, label in zip(heads, labels, strict=True)]

@@ -99,7 +99,8 @@ def cross_validate(
         method = f"{len(splits)}-fold cross-validation by trial, seed {seed}"
     else:
         splits, method = whole_folds(examples, by, notes)
-    tally, everyday = _Tally(streaming), gather_everyday(streaming.ignore, sessions)
+    tally = _Tally(streaming)
+    everyday = gather_everyday(streaming.ignore, sessions)
     fitted = _fitted(splits, model, settings, notes, progress, everyday)
     for number, (pipeline, held_out) in enumerate(fitted, 1):
         tally.add(pipeline, held_out, number)
@@ -178,7 +179,8 @@ class _Tally:
         self._decisions: dict[Example, Decision] = {}
         self._remarks: Counter[str] = Counter()
         self._learnt: dict[str, list[float]] = {}
-        self._false_events, self._seconds = 0, 0.0
+        self._false_events = 0
+        self._seconds = 0.0
 
     def add(self, pipeline: Pipeline, examples: Sequence[Example], fold: int | None) -> None:
         for name, values in learnt_numbers(pipeline).items():
@@ -240,7 +242,8 @@ class _Tally:
 
 
 def _filled(decision: Decision, verdict: Verdict, labels: list[str]) -> Decision:
-    onset_s, decided_s = verdict.onset_s, verdict.decided_s
+    onset_s = verdict.onset_s
+    decided_s = verdict.decided_s
     return replace(
         decision,
         predicted=labels[verdict.target],

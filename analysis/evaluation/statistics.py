@@ -60,7 +60,8 @@ def mean_interval(values: Floats) -> tuple[float, float]:
 def holm(rows: Sequence[Row]) -> list[Row]:
     """The rows as one family, with `p_holm`. A row with no p is no member."""
     tested = sorted((k for k, row in enumerate(rows) if row["p"] is not None), key=lambda k: rows[k]["p"])
-    corrected, highest = [dict(row) for row in rows], 0.0
+    corrected = [dict(row) for row in rows]
+    highest = 0.0
     for rank, k in enumerate(tested):
         highest = max(highest, min(1.0, (len(tested) - rank) * rows[k]["p"]))
         corrected[k]["p_holm"] = highest

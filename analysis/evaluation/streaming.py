@@ -60,7 +60,8 @@ def commands_by_trial(commands: list[LiveCommand], examples: Sequence[Example]) 
 
 def onset_s(example: Example, source: Source) -> float:
     """When the summed rectified signal first gets a fifth of the way from its 5% quantile to its peak."""
-    trial, info = example.trial, source.stream.info
+    trial = example.trial
+    info = source.stream.info
     first_s, width = max(0.0, trial.start_s - EARLY_S), max(1, round(_ONSET_S * info.rate_hz))
     data = SpanReader(info, Band()).read(source, first_s, trial.stop_s)
     total = (np.abs(data) if info.kind == "raw" else data).sum(axis=1)

@@ -19,7 +19,8 @@ def over_whole_sessions(result: Result, examples: Sequence[Example]) -> Result:
     if len(set(names.values())) < len(names):
         names = {key: f"{name} ({number})" for number, (key, name) in enumerate(names.items(), 1)}
     people = {key: session.meta.subject or names[key] for key, session in sessions.items()}
-    unit, notes = "session", list(result.notes)
+    unit = "session"
+    notes = list(result.notes)
     if len(set(people.values())) == 1:
         notes.append("All sessions are of one subject, so the interval says nothing of other people.")
     elif any(session.meta.subject for session in sessions.values()):

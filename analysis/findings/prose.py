@@ -69,7 +69,8 @@ def _after_others(order: list[tuple[str, int]], place: int, sentences: Sequence[
 
 
 def _joined(sayers: list[tuple[str, Sentence]], sessions: int) -> Sentence:
-    template, names = sayers[0][1].template, sayers[0][1].values
+    template = sayers[0][1].template
+    names = sayers[0][1].values
     values = {name: _distinct(v for _, one in sayers for v in one.values[name]) for name in names}
     if len(sayers) == sessions or template == NEW_PARAGRAPH.template:
         return Sentence(template, values)

@@ -24,9 +24,11 @@ class Area:
 
 def find_areas(values: NDArray[np.float64], layout: Layout, bad: Collection[int] = ()) -> list[Area]:
     """Highest peak first. Bad channels are filled in to find the basins, and belong to no area."""
-    near, good = neighbours(layout), ~np.isin(np.arange(layout.channels), list(bad))
+    near = neighbours(layout)
+    good = ~np.isin(np.arange(layout.channels), list(bad))
     basins = _watershed(_filled(values, near, good), near)
-    places, areas = np.array(layout.positions, float), []
+    places = np.array(layout.positions, float)
+    areas = []
     for basin in np.unique(basins[good]):
         inside = np.flatnonzero((basins == basin) & good)
         top = inside[values[inside].argmax()]
@@ -44,7 +46,8 @@ def find_areas(values: NDArray[np.float64], layout: Layout, bad: Collection[int]
 def _filled(
     values: NDArray[np.float64], near: NDArray[np.bool_], good: NDArray[np.bool_]
 ) -> NDArray[np.float64]:
-    filled, known = np.where(good, values, 0.0), good.copy()
+    filled = np.where(good, values, 0.0)
+    known = good.copy()
     while (edge := ~known & (near & known).any(axis=1)).any():
         filled[edge] = (near[edge] & known) @ filled / (near[edge] & known).sum(axis=1)
         known |= edge
@@ -69,5 +72,6 @@ def _watershed(values: NDArray[np.float64], near: NDArray[np.bool_]) -> NDArray[
 
 def overlap(a: Area, b: Area) -> tuple[float, float]:
     """Shared electrodes, over the smaller area's count and over the larger's."""
-    shared, sizes = len(set(a.channels) & set(b.channels)), (len(a.channels), len(b.channels))
+    shared = len(set(a.channels) & set(b.channels))
+    sizes = (len(a.channels), len(b.channels))
     return shared / min(sizes), shared / max(sizes)

@@ -25,7 +25,8 @@ def overlaid_modules(subjects: Sequence[str], sets: Sequence[Array], figure: Fig
             if not row:
                 lines[0].set_label(f" {short(name, 16)}")
         axes.hlines(np.full(count, -_GAP * row), across[0], across[-1], color="0.8", lw=0.8)
-    places, numbers = _GAP * np.arange(len(sets)), [str(k + 1) for k in range(len(sets))]
+    places = _GAP * np.arange(len(sets))
+    numbers = [str(k + 1) for k in range(len(sets))]
     axes.set_xticks(places + 1, numbers)
     axes.set_yticks(0.5 - places, numbers)
     axes.set(xlabel="Module, each over one cycle and scaled to its peak", ylabel="Modules in the set")
@@ -40,7 +41,8 @@ def median_overlaps(rows: Sequence[Row], order: Sequence[str], figure: Figure) -
     """The paper's Figure 6, as a pair of matrices for each module."""
     modules = sorted({row["module"] for row in rows})
     figure.set_size_inches(WIDTH, len(modules) * min(4.6, 2 + 0.25 * len(order)) + 0.5)
-    names, farthest = [short(label, 22) for label in order], max(row["distance_spacings"] for row in rows)
+    names = [short(label, 22) for label in order]
+    farthest = max(row["distance_spacings"] for row in rows)
     for module, (left, right) in zip(modules, figure.subplots(len(modules), 2, squeeze=False), strict=True):
         shared, apart = np.full((2, len(order), len(order)), np.nan)
         for row in (row for row in rows if row["module"] == module):

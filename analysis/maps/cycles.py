@@ -39,7 +39,9 @@ def find_tasks(session: Session, *, drop_outliers: bool = True) -> list[GridTask
             grouped.setdefault((trial.label, trial.posture), []).append(trial)
     if not grouped:
         raise MyocueError("The session has no kept trials. Record with a protocol, or import with --labels.")
-    angles, labels, tasks = angle_stream(session), [label for label, _ in grouped], []
+    angles = angle_stream(session)
+    labels = [label for label, _ in grouped]
+    tasks = []
     for (label, posture), trials in grouped.items():
         name = f"{label} ({posture})" if labels.count(label) > 1 else label
         movement = label.replace(posture, "").strip(" -_,()") if posture else label

@@ -38,7 +38,8 @@ class Choice:
 
 def best_electrodes(session: Session, prepared: Prepared, count: int) -> Choice:
     """Forward selection. The saved choice uses the training phase if there is one, else every kept trial."""
-    good, trials = prepared.good, session.kept_trials
+    good = prepared.good
+    trials = session.kept_trials
     if not 1 <= count <= min(32, len(good)):
         raise MyocueError(f"Ask for 1 to {min(32, len(good))} electrodes, not {count}.")
     _, y, counts = np.unique([trial.label for trial in trials], return_inverse=True, return_counts=True)
@@ -59,7 +60,8 @@ def best_electrodes(session: Session, prepared: Prepared, count: int) -> Choice:
     )
     x = np.log(x + 1e-6 * x.max())
     turn = np.array([np.sum(y[:k] == y[k]) for k in range(len(y))])
-    right, right_with_all = np.zeros(count), 0
+    right = np.zeros(count)
+    right_with_all = 0
     for test in (turn % _FOLDS == fold for fold in range(min(_FOLDS, counts.max()))):
         order = _select(x[~test], y[~test], count)
         right += [_correct(x[:, order[: n + 1]], y, test) for n in range(count)]

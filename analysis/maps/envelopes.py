@@ -44,9 +44,11 @@ def upper_edge(rate_hz: float) -> float:
 
 def rectify(stream: Stream, mains_hz: float, progress: Callable[[float], None]) -> Rectified:
     """Band-pass, remove mains and rectify a raw signal. An envelope is only averaged down."""
-    rate, raw = stream.info.rate_hz, stream.info.kind == "raw"
+    rate = stream.info.rate_hz
+    raw = stream.info.kind == "raw"
     step = max(1, round(rate / RATE_HZ))
-    piece, margin = round(_PIECE_S * rate / step) * step, round(_MARGIN_S * rate) if raw else 0
+    piece = round(_PIECE_S * rate / step) * step
+    margin = round(_MARGIN_S * rate) if raw else 0
     high = upper_edge(rate)
     if raw and high < 2 * BAND_HZ[0]:
         raise MyocueError(
@@ -58,7 +60,8 @@ def rectify(stream: Stream, mains_hz: float, progress: Callable[[float], None]) 
     values = np.empty((total // step, len(stream.info.channels)), np.float32)
     for start in range(0, total, piece):
         progress(start / total)
-        stop, first = min(total, start + piece), max(0, start - margin)
+        stop = min(total, start + piece)
+        first = max(0, start - margin)
         data = _finite(stream.read(first / rate, (stop + margin) / rate)).T
         if raw:
             data = np.abs(_filter(data, rate, high, mains_hz, margin))
@@ -115,7 +118,8 @@ def survey(stream: Stream, layout: Layout, mains_hz: float | None) -> tuple[floa
         return mains_hz, np.flatnonzero(flat).tolist()
     line = np.abs((hz + mains_hz / 2) % mains_hz - mains_hz / 2) <= 2
     bands = (hz < 12, line & (hz > 12), ~line & (hz >= BAND_HZ[0]) & (hz <= BAND_HZ[1]))
-    near, bad = neighbours(layout) & ~flat, flat.copy()
+    near = neighbours(layout) & ~flat
+    bad = flat.copy()
     judged = np.flatnonzero(~flat & near.any(axis=1))
     for k, band in enumerate(bands if judged.size else ()):
         level = 10 * np.log10(power[band].sum(axis=0) + 1e-300)

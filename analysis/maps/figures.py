@@ -43,13 +43,15 @@ def _outline(layout: Layout, channels: Sequence[int]) -> list[list[tuple[float, 
 
 
 def _maps(maps: Maps, figure: Figure) -> None:
-    layout, modules = maps.layout, len(maps.modules)
+    layout = maps.layout
+    modules = len(maps.modules)
     columns = modules if modules > 2 else 2 if len(maps.tasks) * modules <= 4 else 4
     height = min(2.6, 0.6 + 8 / columns * layout.rows / layout.columns)
     every = panels(figure, len(maps.tasks) * modules, columns, height)
     places = np.array(layout.positions) - 1
     for k, axes in enumerate(every):
-        task, module = maps.tasks[k // modules], k % modules
+        task = maps.tasks[k // modules]
+        module = k % modules
         weights = maps.weights[k // modules]
         values = weights[module] / (weights.max() or 1.0)
         values[maps.bad] = np.nan
@@ -75,10 +77,12 @@ def _maps(maps: Maps, figure: Figure) -> None:
 
 
 def _envelopes(maps: Maps, figure: Figure) -> None:
-    layout, good = maps.layout, [k for k in range(maps.layout.channels) if k not in maps.bad]
+    layout = maps.layout
+    good = [k for k in range(maps.layout.channels) if k not in maps.bad]
     every = panels(figure, len(maps.tasks), 2, min(4.0, 0.8 + 4.5 * layout.rows / layout.columns))
     for axes, task, envelopes, cmc in zip(every, maps.tasks, maps.envelopes, maps.cmc, strict=True):
-        top, lines = envelopes[good].max() or 1.0, []
+        top = envelopes[good].max() or 1.0
+        lines = []
         for k in good:
             (column, row), trace = layout.positions[k], envelopes[k, ::20]
             lines.append(
@@ -134,7 +138,10 @@ def draw_choice(maps: Maps, choice: Choice, figure: Figure) -> None:
     arm, curve = figure.subplots(1, 2)
     layout = maps.layout
     places: NDArray[np.int_] = np.array(layout.positions)
-    left, right, wrist, taper = 0.0, layout.columns + 1.0, layout.rows + 4, layout.columns / 6
+    left = 0.0
+    right = layout.columns + 1.0
+    wrist = layout.rows + 4
+    taper = layout.columns / 6
     skin = [
         (left, -0.5),
         (right, -0.5),

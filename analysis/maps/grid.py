@@ -86,7 +86,8 @@ class Maps:
 
 
 def prepare(session: Session, options: GridOptions, progress: Progress, *, needs_grid: bool) -> Prepared:
-    channels, own = len(session.emg.info.channels), session.emg.info.layout
+    channels = len(session.emg.info.channels)
+    own = session.emg.info.layout
     layout = find_layout(options.layout, channels) if options.layout else own or ring(channels)
     if needs_grid and layout.kind != "grid":
         raise MyocueError(
@@ -156,7 +157,8 @@ def analyse(session: Session, prepared: Prepared, options: GridOptions, progress
         raise MyocueError(f"No movement has {options.repetitions} repetitions. Use all of them.")
     per_task = [(cycles.mean(axis=0).T, cmc(cycles)) for cycles in map(prepared.cycles, tasks)]
     envelopes, repeatability = (np.array(part) for part in zip(*per_task, strict=True))
-    solver, sweep = factoriser(prepared, envelopes), []
+    solver = factoriser(prepared, envelopes)
+    sweep = []
     for count in range(1, MAX_MODULES + 1):
         progress(0.6 + 0.02 * count, f"Finding {count} of {MAX_MODULES} modules")
         sweep.append(solver.fit(count, options.restarts, options.seed))

@@ -136,14 +136,16 @@ def _from_emg(
     options: GridOptions,
     progress: Progress,
 ) -> dict[str, Array]:
-    layout, good = prepared.layout, prepared.good
+    layout = prepared.layout
+    good = prepared.good
     first_row = min(layout.positions[k][1] for k in good)
     ring = [k for k in good if layout.positions[k][1] == first_row]
     index = partial(_index, prepared, times.ravel())
     slow = prepared.envelope[index(0.0)].astype(float)
     quick = prepared.rectified.smoothed(LAGGED_CUTOFF_HZ)[:, good]
     lagged = np.sqrt(np.hstack([quick[index(lag)] for lag in LAGS_S]).astype(float))
-    y, cycles = measured.reshape(times.size, -1), np.repeat(np.arange(len(times)), times.shape[1])
+    y = measured.reshape(times.size, -1)
+    cycles = np.repeat(np.arange(len(times)), times.shape[1])
     paper = partial(network, seed=options.seed)
     found: dict[str, Array] = {}
     for fold in range(FOLDS):

@@ -44,7 +44,9 @@ class Factoriser:
             errors = self._iterate(w, h, iterations)
             best = np.argsort(errors, kind="stable")[: max(1, round(share * len(errors)))]
             w, h = w[:, best].copy(), h[:, best].copy()
-        w, h, before = w.astype(float), h.astype(float), np.inf
+        w = w.astype(float)
+        h = h.astype(float)
+        before = np.inf
         for _ in range(_POLISH // 25):
             (now,) = self._iterate(w, h, 25)
             if before - now <= 1e-5 * now:

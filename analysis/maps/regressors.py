@@ -47,7 +47,9 @@ def _trained(x: Array, target: Array, seed: int) -> Array:
         return float(np.sum((_output(weights, x) - target) ** 2) + _DECAY * weights @ weights)
 
     weights = np.random.default_rng(seed).normal(0, x.shape[1] ** -0.5, (x.shape[1] + 1) * HIDDEN + 1)
-    damping, least, identity = 10.0, loss(weights), np.eye(len(weights))
+    damping = 10.0
+    least = loss(weights)
+    identity = np.eye(len(weights))
     for _ in range(STEPS):
         units = _hidden(weights, x)
         first = x[:, :, None] * ((1 - units**2) * weights[-HIDDEN - 1 : -1])[:, None]
@@ -60,7 +62,9 @@ def _trained(x: Array, target: Array, seed: int) -> Array:
             damping *= 4
             if damping > 1e9:
                 return weights
-        weights, least, damping = tried, now, damping / 4
+        weights = tried
+        least = now
+        damping = damping / 4
     return weights
 
 
@@ -96,7 +100,8 @@ def _solve(x: Array, y: Array, cycles: NDArray[np.int_], new: Array, metric: Arr
         for error, penalty in zip(errors, _PENALTIES, strict=True):
             weights = cho_solve(cho_factor(gram - own_gram + penalty * metric), products - own.T @ target)
             error += ((own @ weights - target) ** 2).sum(axis=0)
-    best, weights = errors.argmin(axis=0), np.zeros_like(products)
+    best = errors.argmin(axis=0)
+    weights = np.zeros_like(products)
     for k in np.unique(best):
         weights[:, best == k] = cho_solve(cho_factor(gram + _PENALTIES[k] * metric), products[:, best == k])
     return (new - centre) @ weights + level

@@ -96,9 +96,11 @@ class EdgeFinder:
 
     def _windows(self, traces: Traces, row: int, bursts: list[Burst], earliest: int) -> list[Burst]:
         """Where to seek the edge. The first burst's may yet prove too early, so the second has one too."""
-        smooth, windows = self.frames(SMOOTH_S), []
+        smooth = self.frames(SMOOTH_S)
+        windows = []
         for first, last in [burst for burst in bursts if burst[0] + smooth >= earliest][:2]:
-            before, after = max(0, first - self.frames(_BEFORE_S)), min(last, first + self.frames(_AFTER_S))
+            before = max(0, first - self.frames(_BEFORE_S))
+            after = min(last, first + self.frames(_AFTER_S))
             if first < smooth or np.count_nonzero(traces.unknown[row, before:after]) > self.frames(_HIDING_S):
                 break
             windows.append((before, after))
@@ -136,7 +138,8 @@ class EdgeFinder:
 
     def _bursts(self, traces: Traces, rest: Floats, low: Floats, high: Floats) -> list[list[Burst]]:
         """Stretches above `low` that stay above `high` for long enough, and matter to the trial."""
-        level, width = traces.level, traces.level.shape[1] + 1
+        level = traces.level
+        width = traces.level.shape[1] + 1
         lows, tops = (limit[:, None].astype(np.float32) for limit in (low, high))
         raised = level > lows
         highs = np.flatnonzero(_flat(level > tops))

@@ -150,7 +150,8 @@ class Filters:
     def _response(self, hz: NDArray[np.float64], low_hz: float) -> NDArray[np.float64]:
         """The squared magnitude of scipy's `butter` and `iirnotch`, whose module takes a second to import."""
         half_angle = np.pi / self.rate_hz
-        warped, power = np.tan(half_angle * hz), 2 * self.recipe.order
+        warped = np.tan(half_angle * hz)
+        power = 2 * self.recipe.order
         with np.errstate(divide="ignore", over="ignore"):
             gain = 1 / (1 + (np.tan(half_angle * low_hz) / warped) ** power)
             if self.high_hz:

@@ -98,7 +98,8 @@ def read_levels(
     with_spectra: bool = False,
     progress: Progress = quiet,
 ) -> FrameLevels:
-    rate, samples = filters.rate_hz, filters.stream.samples
+    rate = filters.rate_hz
+    samples = filters.stream.samples
     start = max(0, round(trial.start_s * rate))
     stop = min(samples, round(trial.stop_s * rate))
     # The frames do not depend on which channels are read, so that neither do the measures.

@@ -136,7 +136,8 @@ def _own_calibration(session: Session, folder: Path) -> Path:
 
 
 def _calibrated(session: Session, recipe: Recipe, progress: Progress) -> Maximum:
-    files, notes = calibration_files(session, recipe), []
+    files = calibration_files(session, recipe)
+    notes = []
     total = Heights(*np.full((4, len(session.emg.good_channels)), np.nan))
     for path, part in in_turn(progress, files):
         with open_session(path) as other:
@@ -150,8 +151,10 @@ def _calibrated(session: Session, recipe: Recipe, progress: Progress) -> Maximum
 
 def _matched(calibration: Session, session: Session) -> tuple[list[int], float]:
     """For each good channel of `session`, its place among the calibration's or -1; and the units' ratio."""
-    ours, theirs = session.emg.info, calibration.emg.info
-    name, mend = session_name(calibration), "Choose a calibration that was recorded with the same set-up."
+    ours = session.emg.info
+    theirs = calibration.emg.info
+    name = session_name(calibration)
+    mend = "Choose a calibration that was recorded with the same set-up."
     if theirs.channels == ours.channels:
         places = {k: k for k in range(len(ours.channels))}
     else:
@@ -172,7 +175,9 @@ def _matched(calibration: Session, session: Session) -> tuple[list[int], float]:
 
 
 def _doubts(calibration: Session, session: Session) -> list[str]:
-    name, ours, theirs = session_name(calibration), session.meta, calibration.meta
+    name = session_name(calibration)
+    ours = session.meta
+    theirs = calibration.meta
     doubts = []
     if ours.subject and theirs.subject and ours.subject != theirs.subject:
         doubts.append(f"The calibration {name} is of subject {theirs.subject}, not of {ours.subject}.")

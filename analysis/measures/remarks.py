@@ -67,7 +67,8 @@ def warnings(measured: Measured) -> list[str]:
 
 
 def measure_notes(measured: Measured) -> list[str]:
-    rows, filters = measured.rows, measured.filters
+    rows = measured.rows
+    filters = measured.filters
     notes = []
     if lacking := sum(row["onset_s"] is None for row in rows):
         notes.append(

@@ -28,7 +28,9 @@ class _Processed:
     """Samples × channels, worked out as they are sliced. What was no number stays none."""
 
     def __init__(self, filters: Filters, signal: SignalName, channels: Sequence[int], scale: Floats) -> None:
-        self._filters, self._signal, self._channels = filters, signal, channels
+        self._filters = filters
+        self._signal = signal
+        self._channels = channels
         self._scale = scale.astype(np.float32)
         self.shape = filters.stream.samples, len(channels)
 

@@ -28,7 +28,8 @@ class MeasuredSpan:
 
 
 def find_spans(session: Session, recipe: Recipe, progress: Progress = quiet) -> list[MeasuredSpan]:
-    emg, name = session.emg, session_name(session)
+    emg = session.emg
+    name = session_name(session)
     if emg.samples < SHORTEST_TRIAL:
         raise MyocueError(f"{name} holds too few samples to measure. Choose another session.")
     if not session.emg.good_channels:

@@ -63,7 +63,8 @@ class Match:
 
 
 def read_envelopes(session: Session, recipe: Recipe, progress: Progress = quiet) -> Envelopes:
-    filters, good = Filters(session.emg, recipe), session.emg.good_channels
+    filters = Filters(session.emg, recipe)
+    good = session.emg.good_channels
     spans = find_spans(session, recipe)
     maximum = (
         None if recipe.normalise == "peak" else find_maximum(session, filters, part_of(progress, 0, 0.3))

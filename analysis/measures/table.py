@@ -95,7 +95,8 @@ def _pairs(session: Session, recipe: Recipe, channels: list[int]) -> list[tuple[
 
 
 def _rows(measured: Measured, span: MeasuredSpan, levels: FrameLevels, timings: list[Timing]) -> list[Row]:
-    info, trial = measured.filters.stream.info, span.trial
+    info = measured.filters.stream.info
+    trial = span.trial
     heights = heights_of(levels)
     amplitudes = _amplitudes(levels, heights, measured.maximum)
     frequencies = _frequencies(levels, span, timings)

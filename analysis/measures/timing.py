@@ -102,7 +102,8 @@ def _silent(still: Flags, least: int) -> Flags:
 
 
 def _timings(finder: EdgeFinder, traces: Traces, span: MeasuredSpan, first_s: float) -> list[Timing]:
-    count, rate = traces.power.shape[1], finder.rate_hz
+    count = traces.power.shape[1]
+    rate = finder.rate_hz
     earliest = round((max(span.free_from_s, span.trial.start_s - EARLIEST_S) - first_s) * rate)
     latest = round((span.trial.stop_s + LATEST_S - first_s) * rate)
     rising, falling = finder.find(traces, earliest), finder.find(traces.reversed(), count - latest)

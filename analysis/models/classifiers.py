@@ -28,7 +28,8 @@ def discriminant(rows: Floats, targets: NDArray, weights: Floats, shrinkage: flo
     if len(rows) >= rows.shape[1]:
         solved = np.linalg.solve(centred.T @ centred + np.diag(diagonal), (means - centre).T)
     else:  # Woodbury's identity, as there are fewer rows than features
-        plain, scaled = ((means - centre) / diagonal).T, centred / diagonal
+        plain = ((means - centre) / diagonal).T
+        scaled = centred / diagonal
         solved = plain - scaled.T @ np.linalg.solve(np.eye(len(rows)) + scaled @ centred.T, centred @ plain)
     return solved, -np.einsum("kf,fk->k", (means + centre) / 2, solved)
 

@@ -64,19 +64,22 @@ def source_of(session: Session, channels: Sequence[int], expected: StreamInfo, o
 def unit_factor(info: StreamInfo, name: str, expected: StreamInfo, owner: str) -> float:
     """What converts `info` to the unit of `expected`. The messages call them `name` and `owner`."""
     if len(info.channels) != len(expected.channels):
-        given, wanted = f"{len(info.channels)} channels", str(len(expected.channels))
+        given = f"{len(info.channels)} channels"
+        wanted = str(len(expected.channels))
     elif info.kind != expected.kind:
         given, wanted = _KINDS.get(info.kind, info.kind), _KINDS.get(expected.kind, expected.kind)
     elif abs(info.rate_hz / expected.rate_hz - 1) > _RATE_TOLERANCE:
         given, wanted = f"a rate of {info.rate_hz:g} Hz", f"{expected.rate_hz:g} Hz"
     elif info.channels != expected.channels and sorted(info.channels) == sorted(expected.channels):
-        given, wanted = f"channels in the order {', '.join(info.channels)}", ", ".join(expected.channels)
+        given = f"channels in the order {', '.join(info.channels)}"
+        wanted = ", ".join(expected.channels)
     elif info.unit == expected.unit:
         return 1.0
     elif info.unit in VOLTS and expected.unit in VOLTS:
         return VOLTS[info.unit] / VOLTS[expected.unit]
     else:
-        given, wanted = f"samples in {info.unit}", expected.unit
+        given = f"samples in {info.unit}"
+        wanted = expected.unit
     raise MyocueError(
         f"{name} has {given}, but {owner} has {wanted}. "
         "Use one set-up throughout, or train a model on a session recorded with this one."
@@ -92,7 +95,8 @@ def gather(sessions: Sequence[Session], phase: str | None, usual: str, notes: li
         raise MyocueError("No session was given. Choose at least one.")
     examples: dict[str, Example] = {}
     for session in sessions:
-        name, phases = session_name(session), {trial.phase for trial in session.trials}
+        name = session_name(session)
+        phases = {trial.phase for trial in session.trials}
         if not session.trials:
             raise MyocueError(
                 f"{name} has no labelled trials. Record with a protocol, or import it with --labels."
@@ -131,7 +135,8 @@ def gather(sessions: Sequence[Session], phase: str | None, usual: str, notes: li
 def gather_everyday(ignored: Sequence[Session], labelled: Sequence[Session]) -> list[Everyday]:
     """The whole of each session to ignore. Refuses one that is also among the `labelled`."""
     for session in ignored:
-        name, stream = session_name(session), session.emg
+        name = session_name(session)
+        stream = session.emg
         if stream.duration_s < SHORTEST_EVERYDAY_S:
             raise MyocueError(
                 f"{name} has only {stream.duration_s:.1f} s to ignore. Record the everyday protocol."

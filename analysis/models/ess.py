@@ -57,10 +57,12 @@ class Ess(OnsetModel[EssSettings]):
 
     def _windows(self, source: Source, onset_s: float, until_s: float) -> tuple[Floats, int, float]:
         """Each window's mean from the onset on, which of them is the first peak, and their length."""
-        envelope, gate = self.envelope, self.arrays
+        envelope = self.envelope
+        gate = self.arrays
         width = max(1, round(WINDOW_S / envelope.step_s))
         window_s = width * envelope.step_of(source)
-        rising, steady = round(LATEST_PEAK_S / window_s), max(1, round(self.settings.steady_s / window_s))
+        rising = round(LATEST_PEAK_S / window_s)
+        steady = max(1, round(self.settings.steady_s / window_s))
         count = int(np.clip((until_s - onset_s) / window_s, 1, rising + steady))
         levels = padded(
             envelope.read(source, onset_s, onset_s + count * window_s)[1], count * width, gate["rest"]

@@ -43,7 +43,8 @@ class Ets(OnsetModel[EtsSettings]):
 
     def describe(self, source: Source, onset_s: float, until_s: float) -> tuple[Floats, float]:
         """The pattern and the total, just before the onset and in the window's middle and end."""
-        envelope, gate = self.envelope, self.arrays
+        envelope = self.envelope
+        gate = self.arrays
         step_s = envelope.step_of(source)
         count = max(5, int(self.settings.window_ms / 1000 / envelope.step_s + 1e-9))
         stop_s = onset_s + count * step_s

@@ -25,8 +25,10 @@ def feature_table(
     Raw EMG is filtered as the models filter it by default, and bad channels are left out. Thresholds are
     relative to each channel's RMS over all the rows.
     """
-    names, stream = parse_features(features), session.emg
-    info, rate = stream.info, stream.info.rate_hz
+    names = parse_features(features)
+    stream = session.emg
+    info = stream.info
+    rate = stream.info.rate_hz
     length, hop = window_samples(window_s, step_s, rate)
     source = Source(stream, [k for k in range(len(info.channels)) if k not in stream.bad_channels])
     if not source.channels:
@@ -42,7 +44,8 @@ def feature_table(
                 yield number, trial, first, reader.read(source, first / rate, last / rate)
 
     def rows() -> Iterator[list[Cell]]:
-        energy, samples = np.full(len(source.channels), np.finfo(float).tiny), 0
+        energy = np.full(len(source.channels), np.finfo(float).tiny)
+        samples = 0
         for *_, data in pieces():
             energy, samples = energy + (data**2).sum(axis=0), samples + len(data)
         for number, trial, first, data in pieces():

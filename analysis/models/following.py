@@ -58,7 +58,9 @@ def uncut(session: Session) -> Session:
 
 def owned_s(stretch: Example) -> tuple[float, float]:
     """A trial owns the time half-way to its neighbours, or to the recording's end."""
-    trial, before_s, after_s = stretch.trial, stretch.free_from_s, stretch.free_until_s
+    trial = stretch.trial
+    before_s = stretch.free_from_s
+    after_s = stretch.free_until_s
     start_s = (before_s + trial.start_s) / 2 if before_s > 0 else 0.0
     return start_s, (trial.stop_s + after_s) / 2 if after_s < stretch.session.emg.duration_s else after_s
 
@@ -87,7 +89,8 @@ def targets_of(pipeline: Pipeline) -> Targets:
 def train_following(
     sessions: Sequence[Session], given: Mapping[str, object], phase: str | None, progress: Progress = quiet
 ) -> Pipeline:
-    settings, notes = RegressionSettings.parse(given, MODEL), list[str]()
+    settings = RegressionSettings.parse(given, MODEL)
+    notes = list[str]()
     stretches = gather_stretches(sessions, phase, "train", notes)
     targets = changing_targets(stretches, settings, notes)
     pipeline = fit_following(stretches, targets, settings, progress)
@@ -115,7 +118,8 @@ def fit_following(
     stretches: Sequence[Example], targets: Targets, settings: RegressionSettings, progress: Progress = quiet
 ) -> Pipeline:
     """Train on the time that `stretches` own, and on no target outside it."""
-    first, notes = stretches[0].session, list[str]()
+    first = stretches[0].session
+    notes = list[str]()
     info = first.emg.info
     for session in sessions_of(stretches):
         source_of(session, (), info, session_name(first))
@@ -149,7 +153,8 @@ def fit_following(
     )
     trained_on = [stretch.fingerprint for stretch in stretches]
     simulated = any(stretch.session.meta.simulated for stretch in stretches)
-    names, protocol_text = list(targets.names), first.meta.protocol_text
+    names = list(targets.names)
+    protocol_text = first.meta.protocol_text
     return Pipeline(MODEL, fitted, channels, names, trained_on, simulated, protocol_text, notes)
 
 

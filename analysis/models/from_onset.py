@@ -94,7 +94,8 @@ class OnsetModel(CuedModel[S]):
     def judge(self, source: Source, onset_s: float, until_s: float) -> Verdict:
         rows, decided_s = self.describe(source, onset_s, until_s)
         scores = class_scores(self.settings.classifier, self.arrays, rows)
-        chances, targets = softmax(scores).mean(axis=0), self.arrays["targets"].astype(int)
+        chances = softmax(scores).mean(axis=0)
+        targets = self.arrays["targets"].astype(int)
         votes = tuple(targets[scores.argmax(axis=1)].tolist()) if len(rows) > 1 else ()
         return Verdict(int(targets[chances.argmax()]), float(chances.max()), onset_s, decided_s, votes)
 
@@ -124,8 +125,11 @@ class _OnsetDecoder(Decoder):
 
     def _decide(self, known_s: float) -> list[Detection]:
         """Each stretch of activity gives a decision once there is enough signal, then rest at its end."""
-        gate, step_s, found = self._gate, self._envelope.step_s, []
-        rate_hz, frame = self._model.info.rate_hz, self._envelope.length
+        gate = self._gate
+        step_s = self._envelope.step_s
+        found = []
+        rate_hz = self._model.info.rate_hz
+        frame = self._envelope.length
         while gate.stretches:
             first, last = gate.stretches[0]
             if self._pending is None:
@@ -155,7 +159,8 @@ class _Recent:
     """The end of a stream, sliced by its samples' places in the whole."""
 
     def __init__(self, channels: int) -> None:
-        self._first, self._data = 0, np.empty((0, channels))
+        self._first = 0
+        self._data = np.empty((0, channels))
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -28,6 +28,7 @@ class Adaptation:
 def history_lines(history: Sequence[Adaptation]) -> list[str]:
     lines = []
     for entry in history:
-        made, sessions = entry.made[:16].replace("T", " "), ", ".join(entry.sessions) or "no recording"
+        made = entry.made[:16].replace("T", " ")
+        sessions = ", ".join(entry.sessions) or "no recording"
         lines.append(" ".join([f"{made}, {sessions}:", *entry.findings]))
     return lines

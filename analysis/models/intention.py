@@ -111,7 +111,9 @@ def _moved(settings: IntentionSettings, source: Source, start_s: float, stop_s: 
 class _Epochs:
     def __init__(self, info: StreamInfo, settings: IntentionSettings, arrays: Arrays) -> None:
         self.names = parse_features(settings.features)
-        self._rate_hz, self._arrays, self._reader = info.rate_hz, arrays, SpanReader(info, settings.band)
+        self._rate_hz = info.rate_hz
+        self._arrays = arrays
+        self._reader = SpanReader(info, settings.band)
         self._length = max(SHORTEST_WINDOW, round(WINDOW_S * info.rate_hz))
         self._hop = self._length // 4
         self._samples = self._length + (WINDOWS - 1) * self._hop

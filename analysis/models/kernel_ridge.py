@@ -27,7 +27,8 @@ class KernelRidge:
         kept = values > 1e-8 * values.max()
         self._whitening = vectors[:, kept] / np.sqrt(values[kept])
         mapped = kernel(rows, self.centres, sharpness) @ self._whitening
-        self._mean, self._bias = mapped.mean(axis=0), wanted.mean(axis=0)
+        self._mean = mapped.mean(axis=0)
+        self._bias = wanted.mean(axis=0)
         self._mapped, self._wanted = mapped - self._mean, wanted - self._bias
         self._gram, self._moments = self._mapped.T @ self._mapped, self._mapped.T @ self._wanted
 

@@ -46,7 +46,8 @@ class Lda(CuedModel[LdaSettings]):
 
     @classmethod
     def fit(cls, training: Training, settings: LdaSettings) -> Self:
-        reader, spans = SpanReader(training.info, settings.band), training.spans
+        reader = SpanReader(training.info, settings.band)
+        spans = training.spans
         trials = (reader.read(s.source, s.start_s, s.stop_s) for s in spans)
         power = sum(features.covariances(data.T) for data in trials) / len(spans)
         scale = np.sqrt(np.maximum(np.diag(power), np.finfo(float).tiny))
@@ -65,7 +66,9 @@ class Lda(CuedModel[LdaSettings]):
         return cls(settings, training.info, arrays)
 
     def classify(self, source: Source, spans: Sequence[tuple[float, float]]) -> list[Verdict | None]:
-        reader, windows, arrays = SpanReader(self.info, self.settings.band), LdaWindows(self), self.arrays
+        reader = SpanReader(self.info, self.settings.band)
+        windows = LdaWindows(self)
+        arrays = self.arrays
         verdicts: list[Verdict | None] = []
         for start_s, stop_s in spans:
             if not np.ptp(source.read(start_s, stop_s), axis=0).any():
@@ -92,7 +95,9 @@ class LdaWindows(Decoder):
     """From filtered signal to features, and as the Decoder of a stream, to a decision for each window."""
 
     def __init__(self, model: Lda) -> None:
-        settings, self._arrays, self._rate_hz = model.settings, model.arrays, model.info.rate_hz
+        settings = model.settings
+        self._arrays = model.arrays
+        self._rate_hz = model.info.rate_hz
         self.stages = settings.stages
         self._names = () if settings.features == "covariance" else parse_features(settings.features)
         shortest = SHORTEST_WINDOW if self._names else 4
@@ -100,7 +105,9 @@ class LdaWindows(Decoder):
         self._hop = max(1, round(settings.hop_ms * self._rate_hz / 1000))
         self._filter = signal_filter(model.info, settings.band)
         # The stream's samples from index `_first`, and where its next window starts.
-        self._kept, self._first, self._next = np.empty((0, len(self._arrays["scale"]))), 0, 0
+        self._kept = np.empty((0, len(self._arrays["scale"])))
+        self._first = 0
+        self._next = 0
 
     def staged(self, data: Floats) -> tuple[Floats, Floats, np.ndarray, Floats]:
         """A trial's rows of features, and each one's weight, stage and level."""
@@ -116,7 +123,8 @@ class LdaWindows(Decoder):
     def decide(self, data: Floats, before: Floats | None = None) -> list[tuple[int | None, list[float]]]:
         """Each window's class, or None for rest, and every class's probability, summed over the stages."""
         rows, levels = self._rows(data, before)
-        weights, quiet = self._arrays["weights"], float(self._arrays.get("quiet", USUAL_QUIET))
+        weights = self._arrays["weights"]
+        quiet = float(self._arrays.get("quiet", USUAL_QUIET))
         chances = softmax(rows @ weights.reshape(-1, weights.shape[-1]).T + self._arrays["bias"].ravel())
         if self.stages > 1:
             chances = chances.reshape(len(rows), self.stages, -1).sum(axis=1)
@@ -127,7 +135,8 @@ class LdaWindows(Decoder):
 
     def push(self, block: Floats) -> list[Detection]:
         self._kept = np.concatenate([self._kept, self._filter(block) if self._filter else block])
-        found, skip = [], self._next - self._first
+        found = []
+        skip = self._next - self._first
         if len(self._kept) - skip >= self._length:
             for target, chances in self.decide(self._kept[skip:], self._kept[skip - 1] if skip else None):
                 stop = self._next + self._length

@@ -108,7 +108,8 @@ class LiveModel:
     @property
     def output(self) -> LiveOutput:
         """What the model gives after the latest sample: a movement and its strength, or values."""
-        labels, latest = self._pipeline.labels, self._latest
+        labels = self._pipeline.labels
+        latest = self._latest
         if isinstance(fitted := self._pipeline.fitted, ContinuousModel):
             return self._continuous(fitted)
         evidence = dict.fromkeys(labels, 0.0)
@@ -124,7 +125,8 @@ class LiveModel:
 
     def push(self, block: ArrayLike) -> list[LiveDecision]:
         """The decisions that `block` (samples × channels, in the signal's unit) makes possible."""
-        data, channels = np.asarray(block, float), len(self._pipeline.info.channels)
+        data = np.asarray(block, float)
+        channels = len(self._pipeline.info.channels)
         if data.ndim != 2 or data.shape[1] != channels:
             raise MyocueError(f"A block must be samples × {channels} channels, not of shape {data.shape}.")
         if not len(data):
@@ -149,7 +151,8 @@ class LiveModel:
             self._rest(self._samples + 1)
             if not still and self._pipeline.fitted.holds_commands:
                 self._start_afresh()
-            self._still, first = still, row
+            self._still = still
+            first = row
             self._note_status(self._samples + 1)
         return decisions + self._feed(data[first:])
 
@@ -171,12 +174,14 @@ class LiveModel:
 
     def take_commands(self) -> list[LiveCommand]:
         """The commands since the last call, oldest first."""
-        commands, self._commands = self._commands, []
+        commands = self._commands
+        self._commands = []
         return commands
 
     def take_statuses(self) -> list[LiveStatus]:
         """The changes of `armed` and `trouble` since the last call, oldest first."""
-        statuses, self._statuses = self._statuses, []
+        statuses = self._statuses
+        self._statuses = []
         return statuses
 
     def _continuous(self, fitted: ContinuousModel) -> LiveOutput:
@@ -190,7 +195,8 @@ class LiveModel:
 
     def _note_status(self, sample: float) -> None:
         """A model with a wake gesture is disarmed by a loss of signal, as it starts afresh."""
-        armed, trouble = self._latest.armed if self._latest else not self._wakes, self._trouble()
+        armed = self._latest.armed if self._latest else not self._wakes
+        trouble = self._trouble()
         if (armed, trouble) != (self._status.armed, self._status.trouble):
             self._status = LiveStatus(float(sample / self._rate_hz), armed, trouble)
             self._statuses.append(self._status)
@@ -202,7 +208,8 @@ class LiveModel:
             return FLAT_SIGNAL
         if not (failed := self._still or (self._latest.failed if self._latest else ())):
             return ""
-        names, how = listed([self._names[k] for k in failed], 4), "flat" if self._still else "out of range"
+        names = listed([self._names[k] for k in failed], 4)
+        how = "flat" if self._still else "out of range"
         if len(failed) == 1:
             return f"Electrode {names} is {how}. Check its contact."
         return f"Electrodes {names} are {how}. Check their contact."

@@ -76,7 +76,8 @@ class Regression(ContinuousModel[RegressionSettings]):
     ) -> Self:
         """`known` holds the arrays that describe the targets: `lag_s` and `unit`."""
         scale = np.maximum(frames.levels[:, USUAL].mean(axis=0), np.finfo(float).tiny)
-        scaled, wanted = frames.levels / scale, frames.wanted
+        scaled = frames.levels / scale
+        wanted = frames.wanted
         overall = scaled[:, USUAL].mean(axis=1)
         rest = np.median(wanted[overall <= np.quantile(overall, 0.1)], axis=0)
         near = (np.abs(wanted - rest) <= NEAR_REST * np.abs(wanted - rest).max(axis=0)).all(axis=1)
@@ -168,7 +169,8 @@ class Follower(Decoder):
         self._last = model.rest
 
     def push(self, block: Floats) -> list[Detection]:
-        first, rate_hz = self._frames, self._model.info.rate_hz
+        first = self._frames
+        rate_hz = self._model.info.rate_hz
         found = []
         for k, (values, gate) in enumerate(zip(*self.follow(self._levels.push(block)), strict=True), first):
             start, stop = k * self._length, (k + 1) * self._length
@@ -178,7 +180,8 @@ class Follower(Decoder):
 
     def follow(self, levels: Floats) -> tuple[Floats, Floats]:
         """The values and the gate for the next frames of `levels`."""
-        values, gate = np.tile(self._model.rest, (len(levels), 1)), np.zeros(len(levels))
+        values = np.tile(self._model.rest, (len(levels), 1))
+        gate = np.zeros(len(levels))
         for first in range(max(0, SETTLING - self._frames), len(levels), _FRAMES_A_BATCH):
             batch = slice(first, first + _FRAMES_A_BATCH)
             values[batch], gate[batch] = self._model.estimate(levels[batch], self._last)

@@ -38,7 +38,8 @@ class ActivationSequence(OnsetModel[SequenceSettings]):
         gate, onsets = training_onsets(training, Envelope(training.info, settings.band))
         unfitted = cls(settings, training.info, gate)
         transients = np.array([unfitted.transient(span.source, at_s) for span, at_s in onsets])
-        targets, steps = np.array([span.target for span, _ in onsets]), settings.steps
+        targets = np.array([span.target for span, _ in onsets])
+        steps = settings.steps
         if steps ** transients.shape[-1] > activation.LARGEST_SEARCH:
             training.notes.append(
                 "With this many channels the thresholds were searched one channel at a time."
@@ -66,7 +67,8 @@ class ActivationSequence(OnsetModel[SequenceSettings]):
         return padded(levels, count, self.arrays["rest"])
 
     def describe(self, source: Source, onset_s: float, until_s: float) -> tuple[Floats, float]:
-        gate, settings = self.arrays, self.settings
+        gate = self.arrays
+        settings = self.settings
         levels = self.transient(source, onset_s)
         frames = activation.crossings(levels, gate["high"][:, None])
         # The decision need not wait out the window once every sequence is complete.

@@ -31,7 +31,8 @@ class Targets:
         """Times × targets, with NaN where a value is unknown."""
         if self.stream == CUE:
             return self._cued(session, times)
-        stream, name = _stream(session, self.stream), session_name(session)
+        stream = _stream(session, self.stream)
+        name = session_name(session)
         known = _channel_names(stream, self.stream)
         if missing := [target for target in self.names if target not in known]:
             raise MyocueError(
@@ -100,7 +101,8 @@ def choose_targets(sessions: Sequence[Session], wanted: str, notes: list[str]) -
 
 def lost_at(stream: Stream, times: Floats) -> np.ndarray:
     """Which of these times fall on a lost sample."""
-    places, lost = times * stream.info.rate_hz, np.zeros(len(times), bool)
+    places = times * stream.info.rate_hz
+    lost = np.zeros(len(times), bool)
     for gap in stream.gaps:
         lost |= (places > gap.start - 1) & (places < gap.start + gap.samples)
     return lost
@@ -137,7 +139,8 @@ def _channel_names(stream: Stream, name: str) -> list[str]:
 def _sampled(stream: Stream, columns: Sequence[int], times: Floats) -> Floats:
     values = np.full((len(times), len(columns)), np.nan)
     if stream.samples:
-        data, places = stream.read(), times * stream.info.rate_hz
+        data = stream.read()
+        places = times * stream.info.rate_hz
         data[~np.isfinite(data)] = np.nan
         for k, column in enumerate(columns):
             values[:, k] = np.interp(places, np.arange(len(data)), data[:, column])

@@ -133,7 +133,8 @@ def _make_templates(training: Training, settings: TmmSettings) -> Arrays:
 
 def trial_shapes(model: Tmm, spans: list[Span]) -> tuple[Arrays, list[tuple[int, Floats]]]:
     """The levels of other trials, and for each that has an onset, its class and its shape at each shift."""
-    paper, width = model.settings.variant == "paper", int(model.arrays["width"])
+    paper = model.settings.variant == "paper"
+    width = int(model.arrays["width"])
     frames = RmsFrames(model.info, model.settings.band)
     repetitions = [_repetition(span, frames, paper) for span in spans]
     levels = _levels(repetitions, paper)
@@ -214,7 +215,8 @@ def _around(repetition: _Repetition, onset: int, width: int, paper: bool) -> Flo
 
 def _rehearsal(repetition: _Repetition, arrays: Arrays, settings: TmmSettings) -> Rehearsal:
     """The windows that the paper's scan would score in the time that a training trial owns."""
-    level, width = repetition.level, int(arrays["width"])
+    level = repetition.level
+    width = int(arrays["width"])
     starts = np.flatnonzero(is_active(level, arrays, True))
     starts = starts[(starts >= repetition.start // 2) & (starts < (repetition.stop + len(level) + 1) // 2)]
     windows = features.windows(_padded(level, 0, width), width, 1)[starts]

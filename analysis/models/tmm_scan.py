@@ -24,9 +24,11 @@ class Scanner(Decoder):
     """
 
     def __init__(self, model: Model[TmmSettings]) -> None:
-        self._arrays, self._settings = model.arrays, model.settings
+        self._arrays = model.arrays
+        self._settings = model.settings
         self._frames = RmsFrames(model.info, model.settings.band)
-        self._paper, self._width = model.settings.variant == "paper", int(model.arrays["width"])
+        self._paper = model.settings.variant == "paper"
+        self._width = int(model.arrays["width"])
         self._lead = int(model.arrays.get("lead", 0 if self._paper else _UNSTATED_LEAD))
         self._soon = 1 if self._paper else SHIFT + 1
         self._reach = self._width - self._lead

@@ -67,7 +67,8 @@ class Envelope(RmsFrames):
 
     def __init__(self, info: StreamInfo, band: Band, teager: bool = False) -> None:
         keep = np.exp(-2 * np.pi * SMOOTHING_HZ * (2 if teager else 1) / info.rate_hz)
-        self._sections, self._teager = np.array([[(1 - keep) ** 2, 0, 0, 1, -2 * keep, keep**2]]), teager
+        self._sections = np.array([[(1 - keep) ** 2, 0, 0, 1, -2 * keep, keep**2]])
+        self._teager = teager
         super().__init__(info, band)
         self._settings = self._settings, teager
 

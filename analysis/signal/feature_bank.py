@@ -59,7 +59,9 @@ class _Windows:
 
     def __init__(self, data: Floats, length: int, hop: int, rate_hz: float, reference: Floats | None) -> None:
         self.x = np.ascontiguousarray(data.T, float)
-        self.length, self.hop, self.rate_hz = length, hop, rate_hz
+        self.length = length
+        self.hop = hop
+        self.rate_hz = rate_hz
         self.count = (len(data) - length) // hop + 1
         self.threshold = THRESHOLD if reference is None else THRESHOLD * reference[:, None]
         self.steps = self.x[:, 1:] - self.x[:, :-1]

@@ -20,7 +20,8 @@ def band_note(rate_hz: float, high_hz: float) -> list[str]:
 def band_in_words(rate_hz: float, band: Band, zero_phase: bool = False) -> str:
     """What is really done to raw EMG at this rate."""
     top = highest_edge_hz(rate_hz)
-    low_hz, high_hz = lower_edge_hz(band.low_hz, rate_hz), band.high_hz
+    low_hz = lower_edge_hz(band.low_hz, rate_hz)
+    high_hz = band.high_hz
     if zero_phase:
         return (
             f"band-passed from {low_hz:g} to {min(high_hz, top):g} Hz (fourth-order Butterworth, zero phase)"

@@ -53,7 +53,8 @@ def frame_times(source: Source, info: StreamInfo) -> Floats:
 
 def levels_at(source: Source, info: StreamInfo, band: Band, frames: np.ndarray) -> Iterator[Floats]:
     """What `SmoothedLevels` gives at these rising frame numbers of a recording, a part at a time."""
-    levels, rate_hz = SmoothedLevels(info, band, len(source.channels)), source.stream.info.rate_hz
+    levels = SmoothedLevels(info, band, len(source.channels))
+    rate_hz = source.stream.info.rate_hz
     size = max(1, _VALUES_A_READ // len(source.stream.info.channels))
     needed = (int(frames[-1]) + 1) * frame_samples(info) if len(frames) else 0
     done = 0

@@ -96,7 +96,8 @@ def emg_onset(
 ) -> Onset | None:
     """The start of the first sizeable stretch of activity in a trial, or None if there is none."""
     first_s, levels = envelope.read(source, max(earliest_s, start_s - EARLY_S), stop_s, earliest_s)
-    gate, step_s = Gate(low, envelope.step_s), envelope.step_of(source)
+    gate = Gate(low, envelope.step_s)
+    step_s = envelope.step_of(source)
     gate.push(levels)
     mark = (start_s - first_s) / step_s
     inside = [last - max(first, mark) for first, last in gate.stretches]
@@ -122,7 +123,8 @@ def motion_onset(stream: Stream, start_s: float, stop_s: float) -> float | None:
     """When the angles, or the smoothed acceleration, last left rest on the way to their excursion."""
     rate = stream.info.rate_hz
     first_s = max(0.0, start_s - EARLY_S / 2)
-    data, width = fill_missing(stream.read(first_s, stop_s)), max(1, round(HELD_S * rate))
+    data = fill_missing(stream.read(first_s, stop_s))
+    width = max(1, round(HELD_S * rate))
     if len(data) < 4 * width:
         return None
     sums = np.cumsum(data, axis=0)

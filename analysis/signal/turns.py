@@ -115,7 +115,8 @@ class _Spline:
     _DEGREE = 4
 
     def __init__(self, start_s: float, stop_s: float) -> None:
-        self.start_s, self.stop_s = start_s, stop_s
+        self.start_s = start_s
+        self.stop_s = stop_s
         step_s = (stop_s - start_s) / _PIECES
         knots = start_s + step_s * np.arange(-self._DEGREE, _PIECES + self._DEGREE + 1)
         self._curves = BSpline(knots, np.eye(_PIECES + self._DEGREE), self._DEGREE)
@@ -140,7 +141,8 @@ class _Model:
         self._costs[2:, 3:] = _ROUGHNESS_COST * np.diff(np.eye(count), 2, axis=0)
 
     def predicted(self, parameters: Floats) -> Readings:
-        sweep, lever = parameters[0], complex(*parameters[1:3])
+        sweep = parameters[0]
+        lever = complex(*parameters[1:3])
         angle, speed, spin_up = sweep * (self._free @ parameters[3:] + self._fixed)
         return (np.exp(1j * angle) - 1 + lever * (speed**2 + 1j * spin_up)) / (np.exp(1j * sweep) - 1)
 
@@ -149,7 +151,8 @@ class _Model:
         return np.r_[errors.real, errors.imag, self._costs @ parameters]
 
     def jacobian(self, parameters: Floats) -> Floats:
-        sweep, lever = parameters[0], complex(*parameters[1:3])
+        sweep = parameters[0]
+        lever = complex(*parameters[1:3])
         course = self._free @ parameters[3:] + self._fixed
         angle, speed, spin_up = sweep * course
         slopes = np.array([1j * np.exp(1j * angle), 2 * lever * speed, np.full(len(angle), 1j * lever)])

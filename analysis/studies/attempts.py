@@ -56,7 +56,8 @@ class StoredTask:
 @contextmanager
 def stored_task(session: Session, kind: str) -> Iterator[StoredTask]:
     """The kept attempts. A record that cannot be read, here or in the block, is called damaged."""
-    plan, name = session.meta.plan, session_name(session)
+    plan = session.meta.plan
+    name = session_name(session)
     if plan.get("task") != kind or STREAM not in session.streams:
         raise MyocueError(f"{name} holds no {kind} test. Run one in Control, or with: myocue {kind}")
     stream = session.streams[STREAM]

@@ -117,7 +117,8 @@ def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -
     section.draw({"ranking": partial(_ranking, rows, best.unit)}, options.draw)
     if units := list(best.unit_accuracies):
         table = np.array([list(result.unit_accuracies.values()) for result in results]).T
-        panels, names = [Panel(ACCURACY, table, baseline=best.chance)], [r.model for r in results]
+        panels = [Panel(ACCURACY, table, baseline=best.chance)]
+        names = [r.model for r in results]
         draw_points(section, "subjects", f"Accuracy by {best.unit}", units, names, panels, options.draw)
     section.prose = _prose(results, sessions[0].emg.info) + conventions(tests)
     return section

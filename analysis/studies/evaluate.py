@@ -52,10 +52,12 @@ def describe(
 ) -> Section:
     if isinstance(result, FollowingResult):
         return following.describe(result, sessions, draw)
-    section, counts = common.begin(sessions), result.confusion()
+    section = common.begin(sessions)
+    counts = result.confusion()
     section.simulated = result.simulated
     section.summary |= result.to_json()
-    section.lines, section.notes = [result.headline(), *result.live_lines()], result.notes
+    section.lines = [result.headline(), *result.live_lines()]
+    section.notes = result.notes
     movements = [
         {
             "movement": label,

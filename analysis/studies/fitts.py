@@ -43,7 +43,8 @@ def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -
         ]
         rings = [_ring([(task.attempts[k], reaches[k], rows[k]) for k in own]) for own in members]
         section.method = _method(task)
-    totals, done = attempts.reach_totals(rows), [row for row in rows if row["completed"]]
+    totals = attempts.reach_totals(rows)
+    done = [row for row in rows if row["completed"]]
     task.describe(section)
     section.summary |= attempts.reach_summary(totals) | {
         "throughput": mean_of([row["throughput"] for row in rows]),

@@ -50,7 +50,8 @@ def accelerometer(session: Session, notes: list[str]) -> Stream:
 
 def measure(session: Session, sensor: Stream, progress: Progress) -> Iterator[MeasuredFlexion | Missed]:
     """The longest flexion of each kept trial, or all of them in a recording with no trials."""
-    rate, spans = sensor.info.rate_hz, _spans(session, sensor)
+    rate = sensor.info.rate_hz
+    spans = _spans(session, sensor)
     reader = SpanReader(session.emg.info, Band())
     source = Source(session.emg, range(len(session.emg.info.channels)))
     for k, span in enumerate(spans):
@@ -86,7 +87,8 @@ def best_lead(flexions: Sequence[MeasuredFlexion], channels: Sequence[int]) -> i
 
 def _rms_by_lead(reader: SpanReader, source: Source, start_s: float, stop_s: float) -> Floats:
     """Leads × channels; empty if the span holds no EMG."""
-    rate, first_s = source.stream.info.rate_hz, max(0.0, start_s - kinematics.LEADS_S[-1])
+    rate = source.stream.info.rate_hz
+    first_s = max(0.0, start_s - kinematics.LEADS_S[-1])
     power = reader.read(source, first_s, stop_s) ** 2
     length = len(power) - round((start_s - first_s) * rate)
     if length < 1:

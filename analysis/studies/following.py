@@ -23,7 +23,8 @@ def describe(result: FollowingResult, sessions: Sequence[Session], draw: bool) -
     section = common.begin(sessions)
     section.simulated = result.simulated
     section.summary |= result.to_json()
-    section.lines, section.notes = [result.headline()], result.notes
+    section.lines = [result.headline()]
+    section.notes = result.notes
     rows = [
         {"target": s.name, "r2": s.r2, "linear_r2": s.linear_r2, "RMS_error": s.rmse, "unit": result.unit}
         for s in result.targets
@@ -48,7 +49,8 @@ def describe(result: FollowingResult, sessions: Sequence[Session], draw: bool) -
 def across(summaries: Sequence[common.Summary], section: Section, draw: bool) -> None:
     keys = "session", "subject", "r2", "linear_r2"
     section.table("sessions", [{key: summary[key] for key in keys} for summary in summaries], "By session")
-    subjects, names = Subjects(summaries), [summaries[0]["model"], "linear fit on amplitude"]
+    subjects = Subjects(summaries)
+    names = [summaries[0]["model"], "linear fit on amplitude"]
     table = subjects.table(lambda summary: [summary["r2"], summary["linear_r2"]])
     section.summary["models"] = spread_rows(table, names, "model", "r2")
     section.table("models", section.summary["models"], "Mean of the subjects")
@@ -60,7 +62,8 @@ def _traces(result: FollowingResult, figure: "Figure") -> None:
     """The first session. Of many targets, those drawn are spread evenly from the best to the worst."""
     from myocue.analysis.findings import plots
 
-    trace, scores = result.traces[0], result.targets
+    trace = result.traces[0]
+    scores = result.targets
     ranked = sorted((k for k, s in enumerate(scores) if s.r2 is not None), key=lambda k: -(scores[k].r2 or 0))
     places = sorted({round(k * (len(ranked) - 1) / (_MOST_DRAWN - 1)) for k in range(_MOST_DRAWN)})
     panels = plots.panels(figure, len(places), 1, 1.5 if len(places) > 2 else 2.2)

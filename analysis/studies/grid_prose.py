@@ -16,7 +16,8 @@ def envelope_prose(info: StreamInfo, prepared: Prepared, options: GridOptions) -
         say("The analysis followed Gazzoni et al. 2014 (doi:10.1371/journal.pone.0109943)."),
         sampling_prose(info),
     ]
-    layout, raw = prepared.layout, info.kind == "raw"
+    layout = prepared.layout
+    raw = info.kind == "raw"
     if layout.kind == "grid":
         said.append(
             say(

@@ -85,7 +85,8 @@ def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -
 
 
 def across(summaries: Sequence[common.Summary], section: Section, options: Options) -> None:
-    subjects, names = Subjects(summaries), [f"{kind}, {name}" for kind, name in CELLS]
+    subjects = Subjects(summaries)
+    names = [f"{kind}, {name}" for kind, name in CELLS]
     trials = subjects.table(lambda summary: [row["accuracy"] for row in summary["table"]])
     windows = subjects.table(lambda summary: [row["window_accuracy"] for row in summary["table"]])
     rows = accuracy_rows(trials, names, "model", subjects.chance)

@@ -24,13 +24,17 @@ def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -
     settings = grid_options(session, options)
     prepared = grid.prepare(session, settings, progress, needs_grid=False)
     joints = estimate_joints(session, prepared, settings, progress)
-    by_joint, by_movement, r2 = tables.joint_rows(joints), tables.movement_rows(joints), joints.mean_r2
+    by_joint = tables.joint_rows(joints)
+    by_movement = tables.movement_rows(joints)
+    r2 = joints.mean_r2
     section.summary |= {"session": joints.name, "settings": asdict(settings), "r2": r2[DEFAULT]}
     section.summary["methods"] = {method: value for method, value in r2.items() if method not in BASELINES}
     section.summary["baselines"] = {method: r2[method] for method in BASELINES}
     section.summary |= {"by_joint": by_joint, "joints": by_movement, "notes": joints.notes}
     section.lines = _verdict(r2)
-    section.notes, section.layout, section.bad = joints.notes, prepared.layout, prepared.bad
+    section.notes = joints.notes
+    section.layout = prepared.layout
+    section.bad = prepared.bad
     section.table("by-joint", by_joint)
     section.table("joints", by_movement)
     section.tables["Each joint, over all movements and rest"] = _shown([*by_joint, {"joint": "mean"} | r2])

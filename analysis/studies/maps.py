@@ -32,7 +32,8 @@ def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -
     prepared = grid.prepare(session, settings, progress, needs_grid=True)
     choice = None if best is None else best_electrodes(session, prepared, best)
     maps = grid.analyse(session, prepared, settings, progress)
-    rows, spacing = tables.map_tables(maps), {"spacing_mm": maps.layout.spacing_mm}
+    rows = tables.map_tables(maps)
+    spacing = {"spacing_mm": maps.layout.spacing_mm}
     sets = maps.sets[: max(maps_cohort.SETS, len(maps.modules))]
     section.summary["module_sets"] = [modules[:, ::_THINNING].round(3).tolist() for modules in sets]
     section.summary |= {
@@ -55,7 +56,9 @@ def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -
             "Nobody gave the electrodes' spacing, so distances are not in mm. Give it as Spacing, or "
             "--spacing."
         )
-    section.notes, section.layout, section.bad = maps.notes, maps.layout, maps.bad
+    section.notes = maps.notes
+    section.layout = maps.layout
+    section.bad = maps.bad
     columns = ("label", "module", "column", "row")
     if main := [{key: row[key] for key in columns} for row in rows["areas"] if row["main"]]:
         section.tables["Centres of the main areas"] = main

@@ -75,7 +75,8 @@ def _add_overlaps(section: Section, summaries: Sequence[Summary], subjects: Subj
     if len(pairs) <= _MOST_ROWS:
         section.tables["Overlap and distance: median (quartiles) of the subjects"] = list(map(_shown, rows))
     else:
-        names, table = [f"{label} and the others" for label in order], _by_movement(pairs, order, table)
+        names = [f"{label} and the others" for label in order]
+        table = _by_movement(pairs, order, table)
     panels = [
         Panel("Overlap, of the smaller area (%)", table[..., 0]),
         Panel("Of the larger (%)", table[..., 1]),

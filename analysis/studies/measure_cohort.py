@@ -69,7 +69,8 @@ def _add_subjects(
         else ("rms", factor, f"RMS ({unit})")
     )
     measures = amplitude, ("latency_s", 1000, "Latency (ms)"), ("median_hz", 1, "Median frequency (Hz)")
-    subjects, labels = Subjects(summaries), list(dict.fromkeys(row["label"] for row in means))
+    subjects = Subjects(summaries)
+    labels = list(dict.fromkeys(row["label"] for row in means))
     names = distinct((f"subjects-{safe_name(label)}" for label in labels), 60)
     for number, (label, name) in enumerate(zip(labels, names, strict=True)):
         own = [row for row in means if row["label"] == label]
@@ -95,7 +96,8 @@ def _add_subjects(
 
 def _add_subjects_pairs(summaries: Sequence[Summary], section: Section, pairs: list[Row], draw: bool) -> None:
     """A figure for each pair of muscles."""
-    subjects, labels = Subjects(summaries), list(dict.fromkeys(row["label"] for row in pairs))
+    subjects = Subjects(summaries)
+    labels = list(dict.fromkeys(row["label"] for row in pairs))
     indices = [
         {
             (row["label"], row["first"], row["second"]): row["cocontraction_percent"]
@@ -105,7 +107,8 @@ def _add_subjects_pairs(summaries: Sequence[Summary], section: Section, pairs: l
     ]
     for number, pair in enumerate(dict.fromkeys((row["first"], row["second"]) for row in pairs), 1):
         values = subjects.means([[own.get((label, *pair)) for label in labels] for own in indices])
-        title, panel = f"Co-contraction of {' and '.join(pair)}", Panel("Index (%)", values / 100)
+        title = f"Co-contraction of {' and '.join(pair)}"
+        panel = Panel("Index (%)", values / 100)
         subjects.draw(section, f"cocontraction-subjects-{number}", title, labels, [panel], draw)
 
 

@@ -50,8 +50,11 @@ def _lda(left: Settings, learnt: Learnt, info: StreamInfo) -> list[Sentence]:
 
 
 def _tmm(left: Settings, learnt: Learnt, info: StreamInfo) -> list[Sentence]:
-    step_s, paper = envelope.RmsFrames(info, Band()).step_s, left.pop("variant") == "paper"
-    warp, approach, _ = left.pop("warp"), left.pop("approach"), left.pop("window_s")
+    step_s = envelope.RmsFrames(info, Band()).step_s
+    paper = left.pop("variant") == "paper"
+    warp = left.pop("warp")
+    approach = left.pop("approach")
+    _ = left.pop("window_s")
     said = [
         say(
             "A window of {seconds:.2f} s slid over the {level} in frames of {frame:.0f} ms, and was divided "

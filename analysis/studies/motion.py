@@ -35,8 +35,10 @@ HOLD_S = 1.0  # of right decisions, from a model that decides on every window; a
 
 def attempts(pipeline: Pipeline, session: Session, progress: Progress) -> list[Event]:
     """One event a kept trial, with its outcome as JSON. The signal is fed as a device would send it."""
-    stream, examples = session.emg, gather([session], "all", "all", [])
-    model, rate = LiveModel(always_armed(pipeline), stream.info, session_name(session)), stream.info.rate_hz
+    stream = session.emg
+    examples = gather([session], "all", "all", [])
+    model = LiveModel(always_armed(pipeline), stream.info, session_name(session))
+    rate = stream.info.rate_hz
     size = max(1, round(BLOCK_S * rate))
     arrived: list[tuple[float, LiveDecision]] = []
     for first in range(0, stream.samples, 100 * size):
@@ -48,9 +50,11 @@ def attempts(pipeline: Pipeline, session: Session, progress: Progress) -> list[E
             ]
     arrived += [(stream.duration_s, one) for one in model.finish()]
     # The onset is found in the same way whatever the model, so that selection times compare.
-    source, envelope = Source(stream, pipeline.channels), Envelope(stream.info, Band())
+    source = Source(stream, pipeline.channels)
+    envelope = Envelope(stream.info, Band())
     spans = [span_of(example, source, [example.trial.label]) for example in examples]
-    low, events = fit_gate(spans, envelope)["low"], []
+    low = fit_gate(spans, envelope)["low"]
+    events = []
     for example, commands in zip(examples, commands_by_trial(model.take_commands(), examples), strict=True):
         trial = example.trial
         onset = emg_onset(envelope, low, source, trial.start_s, trial.stop_s)
@@ -66,7 +70,8 @@ def attempts(pipeline: Pipeline, session: Session, progress: Progress) -> list[E
             if one.label == trial.label and one.stop_s > from_s and one.start_s < trial.stop_s
         ]
         held = seconds_held(commands, example.owned[1])
-        right_s, live = held.pop(trial.label, 0.0), live_trial(example, commands, from_s)
+        right_s = held.pop(trial.label, 0.0)
+        live = live_trial(example, commands, from_s)
         done = len(right) >= needed and (not held or right_s > sum(held.values()))
         outcome = {"label": trial.label, "model": pipeline.model, "completed": done, "onset_s": from_s}
         outcome |= {"selection_ms": 1000 * (right[0][0] - from_s) if done else None}

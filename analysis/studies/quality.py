@@ -16,7 +16,9 @@ from myocue.storage.wording import counted
 
 def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -> Section:
     (session,), section = sessions, begin(sessions)
-    emg, meta, kept = session.emg, session.meta, Counter(trial.label for trial in session.kept_trials)
+    emg = session.emg
+    meta = session.meta
+    kept = Counter(trial.label for trial in session.kept_trials)
     progress(0.0, "Checking the signal")
     verdicts = stream_quality(emg)
     marked = set(emg.bad_channels)
@@ -96,7 +98,8 @@ def across(summaries: Sequence[Summary], section: Section, options: Options) -> 
     shares = subjects.table(
         lambda s: [s["channels_ok"] / s["channels"], s["trials_kept"] / s["trials"] if s["trials"] else None]
     )
-    rows, panel = ["Channels that look good", "Trials kept"], Panel("Share (%)", shares)
+    rows = ["Channels that look good", "Trials kept"]
+    panel = Panel("Share (%)", shares)
     subjects.draw(section, "subjects", "Quality by subject", rows, [panel], options.draw)
 
 

@@ -10,7 +10,8 @@ from myocue.analysis.studies.template_figures import template_figures
 
 
 def describe(pipeline: Pipeline, name: str) -> Section:
-    section, kind = Section(name, pipeline.simulated), MODELS[pipeline.model]
+    section = Section(name, pipeline.simulated)
+    kind = MODELS[pipeline.model]
     section.summary = {"model": pipeline.model, "settings": pipeline.settings, "labels": pipeline.labels}
     trained = "" if kind.continuous else f", trained on {len(pipeline.trained_on)} trials"
     section.lines = [

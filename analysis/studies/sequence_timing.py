@@ -23,7 +23,9 @@ MOST_CURVES = 10
 
 def first_peak_s(pipeline: Pipeline, example: Example) -> float:
     """From a trial's onset to where an ess model's steady state begins; NaN with no onset."""
-    model, source, trial = pipeline.fitted, pipeline.source(example.session), example.trial
+    model = pipeline.fitted
+    source = pipeline.source(example.session)
+    trial = example.trial
     assert isinstance(model, Ess)
     onset = emg_onset(model.envelope, model.arrays["low"], source, trial.start_s, trial.stop_s)
     return model.first_peak_s(source, onset.time_s, trial.stop_s) if onset else np.nan
@@ -36,7 +38,9 @@ def _sequence(pipeline: Pipeline) -> ActivationSequence:
 
 def _own_crossings(pipeline: Pipeline, example: Example) -> tuple[float, Floats, activation.Integers] | None:
     """A trial's onset, its own movement's TH_High, and the frames at which the channels pass that."""
-    envelope, arrays, trial = _sequence(pipeline).envelope, pipeline.arrays, example.trial
+    envelope = _sequence(pipeline).envelope
+    arrays = pipeline.arrays
+    trial = example.trial
     source = pipeline.source(example.session)
     onset = emg_onset(envelope, arrays["low"], source, trial.start_s, trial.stop_s)
     place = np.flatnonzero(arrays["targets"] == pipeline.labels.index(trial.label))
@@ -74,13 +78,15 @@ def activation_rows(pipeline: Pipeline, examples: Sequence[Example]) -> list[Row
 
 
 def draw_trial(pipeline: Pipeline, example: Example, number: int, figure: "Figure") -> None:
-    axes, title = figure.subplots(), f"Trial {number} (movement {example.trial.label[:60]})"
+    axes = figure.subplots()
+    title = f"Trial {number} (movement {example.trial.label[:60]})"
     axes.set(xlabel="Time from onset (ms)", ylabel=f"Envelope ({pipeline.info.unit})")
     if (found := _own_crossings(pipeline, example)) is None:
         figure.suptitle(f"{title}: no onset was found")
         return
     onset_s, high, frames = found
-    envelope, window_ms = _sequence(pipeline).envelope, pipeline.settings["window_ms"]
+    envelope = _sequence(pipeline).envelope
+    window_ms = pipeline.settings["window_ms"]
     first_s, levels = envelope.read(
         pipeline.source(example.session), onset_s - 0.2, onset_s + 2 * window_ms / 1000
     )

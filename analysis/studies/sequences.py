@@ -80,7 +80,8 @@ def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -
     usual = [results[name, classifier] for name in (_USUAL_INPUT, *METHODS[1:])]
     progress(0.9, "Timing the activations")
     pipelines = {n: fit(examples, "sequence", given["sequence"] | {"steps": n}) for n in STEPS}
-    main, steady = pipelines[_USUAL_STEPS], fit(examples, "ess", given["ess"] | {"classifier": "lda"})
+    main = pipelines[_USUAL_STEPS]
+    steady = fit(examples, "ess", given["ess"] | {"classifier": "lda"})
     peaks_ms = 1000 * np.array([first_peak_s(steady, example) for example in examples])
     accuracy = [common.accuracy_test(a, b, f"{a.model} and {b.model}") for a, b in combinations(usual, 2)]
     rows = {
@@ -109,12 +110,15 @@ def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -
 
 
 def across(summaries: Sequence[common.Summary], section: Section, options: Options) -> None:
-    subjects, classifier = Subjects(summaries), summaries[0]["methods"][0]["classifier"]
+    subjects = Subjects(summaries)
+    classifier = summaries[0]["methods"][0]["classifier"]
 
     def measured(key: str) -> Floats:
         return subjects.table(lambda summary: [row[key] for row in summary["methods"]])
 
-    accuracy, delay, peak = measured("accuracy"), measured("delay_ms"), measured("first_peak_ms")
+    accuracy = measured("accuracy")
+    delay = measured("delay_ms")
+    peak = measured("first_peak_ms")
     rows = accuracy_rows(accuracy, METHODS, "method", subjects.chance)
     for row, own_delay, own_peak in zip(rows, delay.T, peak.T, strict=True):
         row["mean_delay_ms"], row["sd_delay_ms"] = spread(own_delay)
@@ -146,7 +150,8 @@ def _add_classifiers(
 ) -> list[Row]:
     """The paper's table of inputs × classifiers, and its tests: among classifiers, and among steps."""
     keys = [key for key in example if key != "input"]
-    kinds, names = [key.removesuffix("_accuracy") for key in keys], list(INPUTS)
+    kinds = [key.removesuffix("_accuracy") for key in keys]
+    names = list(INPUTS)
     table = subjects.table(lambda summary: [[row[key] for key in keys] for row in summary["classifiers"]])
     rows = [
         {"input": name} | row
@@ -181,7 +186,8 @@ def _method_row(result: Result, peaks_ms: Floats) -> Row:
 
 def _tests(accuracy: list[Row], times_ms: Floats) -> list[Row]:
     """`times_ms` is units × methods, with the first peak for ESS, as the paper times it."""
-    names, times = (*METHODS[:2], "ess's first peak"), []
+    names = (*METHODS[:2], "ess's first peak")
+    times = []
     for a, b in combinations(range(len(METHODS)), 2):
         test = untested if "ets" in (names[a], names[b]) else t_or_wilcoxon
         if np.isfinite(times_ms[:, a] - times_ms[:, b]).any():

@@ -60,7 +60,8 @@ def state_confusion(
 
 def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -> Section:
     (session,), section = sessions, common.begin(sessions)
-    info, sensor = session.emg.info, accelerometer(session, section.notes)
+    info = session.emg.info
+    sensor = accelerometer(session, section.notes)
     every = list(measure(session, sensor, progress))
     found = [one for one in every if isinstance(one, MeasuredFlexion)]
     missed = [one for one in every if isinstance(one, Missed)]
@@ -139,7 +140,8 @@ def across(summaries: Sequence[common.Summary], section: Section, options: Optio
     section.tables["Mean ± SD of the subjects"] = [*shown, {"finger": "chance", "channel": ""} | _CHANCE]
     drawn = sorted(np.argsort([-row["linear_r2"] for row in rows], kind="stable")[:_MOST_DRAWN])
     some = " (the best channels)" if len(drawn) < len(rows) else ""
-    names, table = [", ".join(places[k]) for k in drawn], table[:, drawn]
+    names = [", ".join(places[k]) for k in drawn]
+    table = table[:, drawn]
     fits = [
         Panel(label, table[..., k], shares=False) for k, label in enumerate(("Linear R²", "Exponential R²"))
     ]
@@ -212,7 +214,8 @@ def _prose(
 
 def _row(own: list[MeasuredFlexion], channel: int, name: str, options: Options) -> Row:
     rms, local, time_s = np.array([(one.rms[channel], one.local, one.flexion_s) for one in own]).T
-    line, curve = line_fit(local, rms), exponential_fit(time_s, rms)
+    line = line_fit(local, rms)
+    curve = exponential_fit(time_s, rms)
     row: Row = {"finger": own[0].finger, "channel": name, "number": channel + 1, "flexions": len(own)}
     row |= {"linear_r2": line.r2, "slope": line.gain, "intercept": line.offset}
     row |= {"exponential_r2": curve.r2, "a": curve.gain, "b": curve.decay, "c": curve.offset}

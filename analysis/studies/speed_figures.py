@@ -36,7 +36,8 @@ def speed_figures(
 def errors(states: Sequence[int], names: Sequence[str], shares: Floats, some: str, figure: Figure) -> None:
     """The paper's Figure 5. `shares` is subjects × `names` × `states`, with NaN for none."""
     (axes,), width = plots.panels(figure, 1, 1, 3.4), 0.8 / len(names)
-    known, middles = np.ma.masked_invalid(100 * shares), np.array(states)
+    known = np.ma.masked_invalid(100 * shares)
+    middles = np.array(states)
     means = np.ma.filled(known.mean(axis=0), np.nan)
     spreads = np.ma.filled(known.std(axis=0, ddof=1), 0) if len(shares) > 1 else 0 * means
     for k, name in enumerate(names):
@@ -89,7 +90,8 @@ def _scatter(
             (f"Local acceleration ({sensor_unit})", [one.local for one in own], line),
             ("Flexion time (s)", [one.flexion_s for one in own], curve),
         ):
-            axes, along = next(every), np.linspace(min(x), max(x), 100)
+            axes = next(every)
+            along = np.linspace(min(x), max(x), 100)
             axes.scatter(x, [one.rms[row["number"] - 1] for one in own], s=10, color=plots.BLUE)
             axes.plot(along, fit(along), color=plots.ORANGE)
             axes.set(xlabel=label, ylabel=f"RMS ({unit})", title=f"{_name(row)}: R² {fit.r2:.2f}")

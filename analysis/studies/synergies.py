@@ -41,7 +41,8 @@ def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -
         raise MyocueError(f"{session_name(session)} can have 1 to {most} synergies, not {options.count}.")
     fits = synergies.sweep(envelopes.values, options.seed, part_of(progress, 0.3, 0.9))
     count = options.count or next((k for k, fit in enumerate(fits, 1) if fit.enough), most)
-    fit, curve = fits[count - 1], [_vaf_row(one) for one in fits]
+    fit = fits[count - 1]
+    curve = [_vaf_row(one) for one in fits]
     courses = _courses(envelopes, fit)
     section.notes = _notes(session, envelopes, fit)
     section.summary |= curve[count - 1] | {"muscles": muscles, "weights": fit.weights.round(6).tolist()}

@@ -53,7 +53,8 @@ def across(summaries: Sequence[common.Summary], section: Section, options: Optio
 
 def _row(attempt: Attempt) -> Row:
     level, wanted = attempt.path.T
-    errors, held = level - wanted, np.isclose(wanted, attempt.target["level"])
+    errors = level - wanted
+    held = np.isclose(wanted, attempt.target["level"])
     row = {"start_s": attempt.trial.start_s, "level": attempt.target["level"], "rmse": rms(errors)}
     row |= dict.fromkeys(_MEASURES[1:]) | {"steady_rmse": float(wanted.std())}
     if not held.all():

@@ -27,7 +27,8 @@ def epoch_windows(pipeline: Pipeline, examples: Sequence[Example]) -> tuple[Floa
     assert isinstance(model, OnsetModel)
     tables, labels = [], []
     for example in examples:
-        source, trial = pipeline.source(example.session), example.trial
+        source = pipeline.source(example.session)
+        trial = example.trial
         verdict = model.classify_one(source, trial.start_s, trial.stop_s)
         if verdict and verdict.onset_s is not None:
             tables.append(model.describe(source, verdict.onset_s, trial.stop_s)[0])
@@ -37,7 +38,8 @@ def epoch_windows(pipeline: Pipeline, examples: Sequence[Example]) -> tuple[Floa
 
 def leak_rows(windows: Floats, labels: Sequence[str], folds: int, seed: int) -> list[Row]:
     """Window accuracy under each split, with the true labels and with labels shuffled among the trials."""
-    each, rows = windows.shape[1], windows.reshape(-1, windows.shape[2])
+    each = windows.shape[1]
+    rows = windows.reshape(-1, windows.shape[2])
     found = []
     for kind, given in (("true", labels), ("shuffled", np.random.default_rng(seed).permutation(labels))):
         targets = np.repeat(given, each)

@@ -15,7 +15,10 @@ from myocue.storage.errors import MyocueError
 from myocue.storage.session import StreamInfo, Trial
 from myocue.storage.wording import listed
 
-READY_S, REST_S, EFFORT_S, RECOVER_S = 3.0, 4.0, 4.0, 4.0
+READY_S = 3.0
+REST_S = 4.0
+EFFORT_S = 4.0
+RECOVER_S = 4.0
 SUSTAINED_S = 1.0  # a maximum is the best mean over this long, so that a knock is not one
 ABOVE_REST = 2.0  # times rest, from which a muscle counts as working
 _MOST_EFFORTS = 6
@@ -84,7 +87,8 @@ class Calibration:
     @classmethod
     def from_json(cls, stored: dict[str, Any], info: StreamInfo) -> "Calibration":
         rest, efforts = (np.array(stored[key], float) for key in ("rest", "efforts"))
-        motions, threshold = tuple(stored.get("motions", ())), float(stored.get("threshold", 0))
+        motions = tuple(stored.get("motions", ()))
+        threshold = float(stored.get("threshold", 0))
         made = cls(rest, efforts, tuple(stored["verdicts"]), info.kind != "envelope", motions, threshold)
         fits = rest.shape == efforts.shape[1:] == made.usable.shape == (len(info.channels),)
         if not (fits and made.usable.any() and np.isfinite([rest, *efforts]).all()):
@@ -117,8 +121,10 @@ class Guided:
     group = "calibration"  # of its trials
 
     def __init__(self, info: StreamInfo, start_s: float, script: list[Prompt]) -> None:
-        self._info, self._script = info, script
-        self.start_s, self.duration_s = start_s, sum(prompt.duration_s for prompt in script)
+        self._info = info
+        self._script = script
+        self.start_s = start_s
+        self.duration_s = sum(prompt.duration_s for prompt in script)
         self.prompt = replace(script.pop(0), start_s=start_s)
         self.done = False
         self.raw = info.kind != "envelope"
@@ -135,7 +141,8 @@ class Guided:
             self._frames.append(frame)
         if frame.time_s < prompt.stop_s - frame.step_s / 2:
             return None
-        frames, self._frames = self._frames, []
+        frames = self._frames
+        self._frames = []
         self.done = not self._script
         if self._script:
             self.prompt = replace(self._script.pop(0), start_s=frame.time_s)
@@ -178,7 +185,8 @@ class Calibrating(Guided):
         both_sides: bool = False,
     ) -> None:
         super().__init__(info, start_s, guided_script(motions, both_sides))
-        self.motions, self._threshold = motions, threshold
+        self.motions = motions
+        self._threshold = threshold
 
     def result(self) -> Calibration:
         if self.rest is None or len(self.efforts) < len(self.motions):

@@ -35,7 +35,8 @@ class Chart:
 
 def charts(progress: PatientProgress) -> list[Chart]:
     rows = progress.rows
-    first, span = rows[0].visit.when, rows[-1].visit.when - rows[0].visit.when
+    first = rows[0].visit.when
+    span = rows[-1].visit.when - rows[0].visit.when
     places = [(row.visit.when - first) / span if span else 0.5 for row in rows]
     style = "%b %Y" if span.days > 300 else "%d %b" if span.days else "%H:%M"
     ticks: list[tuple[float, str]] = []

@@ -36,7 +36,8 @@ class Coach:
         self.sites = device_sites(self.info)
         self.side = "right"  # of every site that names none
         self.task: Task | None = None
-        self.news, self.trouble = "", False
+        self.news = ""
+        self.trouble = False
         self.recent: deque[tuple[float, Values]] = deque(maxlen=round(HISTORY_S / STEP_S))  # activity
         self.waiting: list[Exercise] = []  # what is left of the programme
         self.difficulties: dict[Exercise, int] = {}  # where each exercise was left
@@ -83,7 +84,8 @@ class Coach:
         """A calibration and a target made just before are stored with the visit."""
         if self.task:
             raise MyocueError("Stop the calibration or exercise first, or let it finish.")
-        self.visit, self.exercising = VisitRecorder(self._station, subject, self.side), None
+        self.visit = VisitRecorder(self._station, subject, self.side)
+        self.exercising = None
         self.name_muscles(self.sites)
         self._note_calibration()
         if self.target:
@@ -108,7 +110,8 @@ class Coach:
 
     def calibrate(self) -> None:
         self._prepare()
-        motions, both = efforts_for(self.info, self.sites), on_both_sides(self.sites, self.side)
+        motions = efforts_for(self.info, self.sites)
+        both = on_both_sides(self.sites, self.side)
         self._begin(Calibrating(self.info, self.time_s, motions, both_sides=both))
 
     def measure_rest(self, threshold: float = 0.0) -> None:
@@ -176,7 +179,9 @@ class Coach:
         self._rehearsal = Rehearsal(self.source.perform, efforts_for(self.info, self.sites))
 
     def _begin(self, task: Task) -> None:
-        self.task, self.news, self.trouble = task, "", False
+        self.task = task
+        self.news = ""
+        self.trouble = False
         if self._rehearsal:
             self._rehearsal.follow(task.prompt, self.time_s)
 
@@ -207,11 +212,13 @@ class Coach:
 
     def _tell_remarks(self) -> None:
         if self._remarks and not self.waiting:
-            self.news, self.trouble = " ".join([self.news, *self._remarks]).strip(), True
+            self.news = " ".join([self.news, *self._remarks]).strip()
+            self.trouble = True
             self._remarks = []
 
     def _finish(self) -> None:
-        task, self.task = self.task, None
+        task = self.task
+        self.task = None
         if task is None:
             return
         if self._rehearsal:
@@ -232,7 +239,8 @@ class Coach:
                 self._take_calibration(task.result())
         except MyocueError as error:
             kept = isinstance(task, Calibrating) and self.calibration
-            self.news, self.trouble = f"{error} The earlier calibration stays." if kept else str(error), True
+            self.news = f"{error} The earlier calibration stays." if kept else str(error)
+            self.trouble = True
         self._tell_remarks()
 
     def _take_sides(self, sides: Sides, unsaved: str) -> None:
@@ -250,7 +258,8 @@ class Coach:
             said = ["Calibrated.", *remarks, "Next, set a target or open Exercise."]
         self.news, self.trouble = " ".join(said), bool(remarks)
         if self.waiting:
-            self.news, self._remarks = said[0], remarks
+            self.news = said[0]
+            self._remarks = remarks
         self._note_calibration()
 
     def _feed(self, task: Task, frame: Frame) -> None:

@@ -31,7 +31,8 @@ class Exercising:
     ) -> None:
         """The first try comes after the exercise's rest, or after `pause_s` if that is longer."""
         exercise.check(calibration)
-        self.exercise, self.outcome = exercise, Outcome(exercise)
+        self.exercise = exercise
+        self.outcome = Outcome(exercise)
         self.no_fatigue = (
             "Not measured while relaxing." if exercise.kind == "relax" else fatigue.unavailable(info)
         )
@@ -43,7 +44,8 @@ class Exercising:
         self._set_try(1)
         self._working = [k for k in exercise.work.channels if calibration.usable[k]]
         self._slip_s = 0.0
-        self._pattern, self._pattern_s = np.zeros(len(info.channels)), 0.0
+        self._pattern = np.zeros(len(info.channels))
+        self._pattern_s = 0.0
         self.prompt = replace(self._before(0, start_s, ""), duration_s=max(pause_s, exercise.rest_s))
 
     @property
@@ -53,7 +55,8 @@ class Exercising:
 
     def feed(self, frame: Frame) -> Trial | None:
         """Returns the trial that this frame ends, if any."""
-        prompt, exercise = self.prompt, self.asked
+        prompt = self.prompt
+        exercise = self.asked
         over = frame.time_s >= prompt.stop_s - _EPSILON_S
         if prompt.kind == "try":
             self._score(frame)
@@ -71,14 +74,17 @@ class Exercising:
         self.hold_s = 0.0
 
     def _before(self, number: int, time_s: float, lead: str) -> Prompt:
-        motion, rest_s = self.exercise.movement, self.exercise.rest_s
+        motion = self.exercise.movement
+        rest_s = self.exercise.rest_s
         if self.exercise.kind == "relax":
             return Prompt("tighten", f"{lead} {motion.words} gently".strip(), rest_s, number, time_s, motion)
         text = f"{lead} Rest" if number else motion.after("Get ready to")
         return Prompt("wait", text, rest_s, number, time_s, motion)
 
     def _score(self, frame: Frame) -> None:
-        exercise, attempt, step_s = self.asked, self.attempt, frame.step_s
+        exercise = self.asked
+        attempt = self.attempt
+        step_s = frame.step_s
         percent = self.calibration.percent(frame.activity)
         level = float(exercise.work.level(percent))
         other = float(exercise.other.level(percent)) if exercise.other else np.nan
@@ -113,7 +119,8 @@ class Exercising:
             self.outcome.fatigue = fatigue.trend(self.frequencies)
 
     def _finish(self, time_s: float) -> Trial:
-        attempt, start_s = self.attempt, self.prompt.start_s
+        attempt = self.attempt
+        start_s = self.prompt.start_s
         # A try that the device missed is not the subject's failure.
         void = not attempt.held and attempt.measured_s < 0.75 * (time_s - start_s)
         if not void:

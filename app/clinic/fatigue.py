@@ -27,7 +27,8 @@ def median_frequency(samples: NDArray[Any], rate_hz: float) -> float:
     """The frequency that halves the power in BAND_HZ, summed over channels. NaN if there is no power."""
     data = np.nan_to_num(samples.astype(np.float64), posinf=0, neginf=0)
     spectrum = np.fft.rfft((data - data.mean(axis=0)) * np.hanning(len(data))[:, None], axis=0)
-    hertz, width = np.fft.rfftfreq(len(data), 1 / rate_hz), rate_hz / len(data)
+    hertz = np.fft.rfftfreq(len(data), 1 / rate_hz)
+    width = rate_hz / len(data)
     inside = (hertz >= BAND_HZ[0]) & (hertz <= BAND_HZ[1])
     below = np.concatenate([[0], np.square(np.abs(spectrum[inside])).sum(axis=1).cumsum()])
     edges = hertz[inside][0] + (np.arange(len(below)) - 0.5) * width

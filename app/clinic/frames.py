@@ -57,7 +57,8 @@ class FrameReader:
     """A window that stalls for a few seconds gets the same frames, only later."""
 
     def __init__(self, source: SampleSource, info: StreamInfo) -> None:
-        self._source, self._info = source, info
+        self._source = source
+        self._info = info
         self._window = max(2, round(WINDOW_S * info.rate_hz))
         self._step = max(1, round(STEP_S * info.rate_hz))
         self.skip()
@@ -69,7 +70,8 @@ class FrameReader:
     def skip(self) -> None:
         """Carry on from the present."""
         self._end = max(self._window, self._source.count())
-        self._lost, self._unsure_until = self._source.lost(), 0
+        self._lost = self._source.lost()
+        self._unsure_until = 0
 
     def take(self) -> Iterator[Frame]:
         data, count = self._source.since(self._end + self._step - self._window)
@@ -81,7 +83,8 @@ class FrameReader:
             self._end += self._step
             stop = len(data) - (count - self._end)
             if stop < self._window or self._end < self._unsure_until:
-                samples, levels = data[:0], np.full(len(self._info.channels), np.nan)
+                samples = data[:0]
+                levels = np.full(len(self._info.channels), np.nan)
             else:
                 samples = data[stop - self._window : stop]
                 levels = activity(samples, self._info)

@@ -23,8 +23,10 @@ class Rehearsal:
     def __init__(self, perform: Callable[[Action | None], None], motions: Sequence[Motion]) -> None:
         self._perform = perform
         self._movements = [_movement(motion, number) for number, motion in enumerate(motions)]
-        self._chosen, self._wanted = replace(self._movements[0], effort=_GENTLE), 0.0
-        self._next_s, self._idled = 0.0, 0
+        self._chosen = replace(self._movements[0], effort=_GENTLE)
+        self._wanted = 0.0
+        self._next_s = 0.0
+        self._idled = 0
 
     def prepare(self, exercise: Exercise, calibration: Calibration) -> None:
         """Take the exercise's movement, or else the calibration's that suits it best."""

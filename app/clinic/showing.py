@@ -82,7 +82,8 @@ def _countdown(coach: Coach) -> float:
 
 
 def _scene(task: Exercising, words: str) -> Showing:
-    exercise, asked = task.exercise, task.asked
+    exercise = task.exercise
+    asked = task.asked
     top = scale_top(exercise)
     band = (
         (0.0, asked.line / top) if exercise.kind == "relax" else (asked.low / top, min(1.0, asked.high / top))
@@ -93,7 +94,8 @@ def _scene(task: Exercising, words: str) -> Showing:
 
 
 def _exercise(coach: Coach, task: Exercising) -> Showing:
-    exercise, prompt = task.exercise, task.prompt
+    exercise = task.exercise
+    prompt = task.prompt
     trying = prompt.kind == "try"
     shown = _scene(task, _advice(task) if trying else prompt.text)
     if not trying and not prompt.number:

@@ -19,7 +19,10 @@ from myocue.app.clinic.progress import DISCLAIMER, PatientProgress
 from myocue.storage.files import check_target, whole_file
 
 MOST_VISITS, MOST_EXERCISES = 10, 4
-_LEFT, _RIGHT, _LINE, _FOOT = 0.07, 0.93, 0.0135, 0.085
+_LEFT = 0.07
+_RIGHT = 0.93
+_LINE = 0.0135
+_FOOT = 0.085
 _LETTERS = 132  # in a line
 # Each column's place, and the letters that it has room for
 _VISIT_COLUMNS = (0.07, 30), (0.275, 6), (0.325, 17), (0.445, 12), (0.53, 11), (0.61, 15), (0.725, 34)

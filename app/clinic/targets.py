@@ -54,7 +54,8 @@ def model_offers(path: Path, info: StreamInfo) -> list[Offer]:
     from myocue.analysis.models.patterns import movement_patterns
 
     try:
-        patterns, model = movement_patterns(path), load_model(path)
+        patterns = movement_patterns(path)
+        model = load_model(path)
         source = f"{path.stem}, simulated" if model.simulated else path.stem
         return [Offer(f"{label} ({source})", fitted(v, model.info, info)) for label, v in patterns.items()]
     except MyocueError as error:

@@ -30,7 +30,9 @@ class QuickActivity:
     """Activity over the screen's window while it is steady, and since the change when it jumps."""
 
     def __init__(self, source: SampleSource, info: StreamInfo, channels: list[int]) -> None:
-        self._source, self._info, self._channels = source, info, channels
+        self._source = source
+        self._info = info
+        self._channels = channels
         self._quick = max(_QUICK_SAMPLES if info.kind != "envelope" else 1, round(_QUICK_S * info.rate_hz))
         self._window = max(self._quick, round(WINDOW_S * info.rate_hz))
         self._changed_at = 0
@@ -59,9 +61,12 @@ class Voice:
         self._quiet = exercise.other if exercise.kind == "isolate" else None
         channels = [*exercise.work.channels, *(self._quiet.channels if self._quiet else ())]
         self._activity = QuickActivity(source, info, channels)
-        self._count, self._counted_at = -1, 0.0
+        self._count = -1
+        self._counted_at = 0.0
         self._on_target = False
-        self._gain, self._phase, self._pitch_hz = 0.0, 0.0, PITCH_HZ
+        self._gain = 0.0
+        self._phase = 0.0
+        self._pitch_hz = PITCH_HZ
         self._held = task.outcome.held
         self._chimed_s = CHIME_S
 
@@ -81,7 +86,8 @@ class Voice:
             self._pitch_hz = PITCH_HZ
         self._gain = gain
         if task.outcome.held > self._held:
-            self._held, self._chimed_s = task.outcome.held, 0.0
+            self._held = task.outcome.held
+            self._chimed_s = 0.0
         if self._chimed_s < CHIME_S:
             block += _chime(self._chimed_s + np.arange(size) / rate_hz)
             self._chimed_s += size / rate_hz
@@ -91,7 +97,8 @@ class Voice:
         if task.done or task.prompt.kind != "try":
             return False
         if (count := self._source.count()) != self._count:
-            self._count, self._counted_at = count, now_s
+            self._count = count
+            self._counted_at = now_s
             percent = task.calibration.percent(self._activity.read())
             other = float(self._quiet.level(percent)) if self._quiet else np.nan
             self._on_target = not task.asked.advice(float(task.asked.work.level(percent)), other)

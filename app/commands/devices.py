@@ -54,7 +54,8 @@ def run(args: argparse.Namespace) -> None:
         lines += ["", "LSL streams:", *_listing("lsl", streams, "Start the program that sends one.")]
     if args.kind and kinds[0]["link"] == "library":
         try:
-            boards, mend = device_class(kinds[0]["kind"]).addresses(), "Plug one in."
+            boards = device_class(kinds[0]["kind"]).addresses()
+            mend = "Plug one in."
         except MyocueError as error:
             boards, mend = [], str(error)
         result["boards"] = [{"address": address, "description": text} for address, text in boards]

@@ -133,7 +133,8 @@ def _listen(source: Acquisition, seconds: float) -> tuple[dict[str, Any], list[C
         deadline = time.monotonic() + seconds
         while source.state == "streaming" and time.monotonic() < deadline:
             time.sleep(0.02)
-        state, message = source.state, source.message.removesuffix(" Trying to reconnect…")
+        state = source.state
+        message = source.message.removesuffix(" Trying to reconnect…")
     finally:
         source.stop()
     facts: dict[str, Any] = {"spec": source.spec, "simulated": source.simulated, "streams": {}}
@@ -143,7 +144,9 @@ def _listen(source: Acquisition, seconds: float) -> tuple[dict[str, Any], list[C
         message += " The signal is simulated."
     checks = [Check("Device", True, message)]
     for name, info in source.streams.items():
-        rate, lost, count = source.measured_rate(name), source.lost(name), source.count(name)
+        rate = source.measured_rate(name)
+        lost = source.lost(name)
+        count = source.count(name)
         facts["streams"][name] = {
             "channels": len(info.channels),
             "rate_hz": info.rate_hz,

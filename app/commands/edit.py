@@ -182,7 +182,8 @@ def _edit_trials(editor: Editor, args: argparse.Namespace) -> None:
             if gone := [k + 1 for k in wanted if k not in listed]:
                 raise MyocueError(f"Trial {gone[0]} cannot be both deleted and changed. Choose one.")
             places = {id(trial): k for k, trial in enumerate(session.trials)}
-            numbers, count = [places[id(listed[k])] for k in wanted], len(session.edits)
+            numbers = [places[id(listed[k])] for k in wanted]
+            count = len(session.edits)
             if flag == "delete":
                 editor.remove(numbers)
             elif flag == "reject":

@@ -78,7 +78,8 @@ def _advice(session: Session, quality: list[str]) -> list[str]:
         names = [name for name, v in zip(session.emg.info.channels, quality, strict=True) if v == verdict]
         lines.append(f"{verdict}: {', '.join(names)}. {ADVICE[verdict]}")
     for name, stream in session.streams.items():
-        stated, measured = stream.info.rate_hz, measured_rate(stream)
+        stated = stream.info.rate_hz
+        measured = measured_rate(stream)
         if measured and abs(measured / stated - 1) > RATE_TOLERANCE:
             lines.append(
                 f"rate: {name} arrived at {measured:.0f} Hz, not {stated:g} Hz, so its times are off. "
@@ -115,7 +116,8 @@ def _lines(session: Session, quality: list[str]) -> list[str]:
 
 
 def _stream_text(stream: Stream) -> str:
-    info, measured = stream.info, measured_rate(stream)
+    info = stream.info
+    measured = measured_rate(stream)
     parts = [
         f"{len(info.channels)} channels ({info.kind}, {info.unit})",
         info.layout.name if info.layout else "",

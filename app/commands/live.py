@@ -52,7 +52,8 @@ def run(args: argparse.Namespace) -> None:
     if not args.duration > 0:
         raise MyocueError(f"The duration must be a number of seconds above 0, not {args.duration:g}.")
     args.send = outputs_for_model(args)
-    pipeline, origin = tuned(load_for_live(args.model), args.sensitivity, args.wake), dict[str, Any]()
+    pipeline = tuned(load_for_live(args.model), args.sensitivity, args.wake)
+    origin = dict[str, Any]()
     if wake := pipeline.settings.get("wake"):
         say(f"The model is disarmed. {wake} arms and disarms it.")
     kept = _News([], [], [])
@@ -141,7 +142,8 @@ def _on_device(args: argparse.Namespace, pipeline: "Pipeline", origin: dict[str,
         source = station.connect_device(args.device, montage_for(pipeline), on_ready=begin)
         wait_for_start(source, lambda: station.model, asked_to_stop)
         _tell(origin, source.simulated, source.replayed)
-        model, samples = station.model, args.duration * source.streams["emg"].rate_hz
+        model = station.model
+        samples = args.duration * source.streams["emg"].rate_hz
         assert model is not None
         drift = RunDrift(model)
         _warn(origin, None)

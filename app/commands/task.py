@@ -18,7 +18,8 @@ _SETTINGS = {kind.name: kind for kind in (TacSettings, FittsSettings, TrackingSe
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    kind, add = parser.prog.split()[-1], parser.add_argument
+    kind = parser.prog.split()[-1]
+    add = parser.add_argument
     parser.set_defaults(kind=kind, model=None)
     if kind != "tracking":
         add("model", type=Path, metavar="MODEL", help="a file made by myocue train")

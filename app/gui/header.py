@@ -143,7 +143,8 @@ class Header(QWidget):
         self.theme_action.setText(f"{_other_theme().title()} theme")
 
     def _refresh(self) -> None:
-        source, recording = self._station.acquisition, self._station.recording
+        source = self._station.acquisition
+        recording = self._station.recording
         state = source.state if source else "stopped"
         words, role = _STATES[state]
         self.state.setText(f"● {words}")

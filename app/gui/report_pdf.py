@@ -37,7 +37,8 @@ def write_pdf(found: Findings, sessions: Sequence[Section], versions: Mapping[st
     writer.setPageMargins(QMarginsF(16, 16, 16, 12), QPageLayout.Unit.Millimeter)
     scale = writer.width() / _WIDTH
     page = QRectF(0, 0, _WIDTH, writer.height() / scale - _FOOT)
-    document, font = QTextDocument(), QFont(QGuiApplication.font())
+    document = QTextDocument()
+    font = QFont(QGuiApplication.font())
     font.setPixelSize(12)
     document.setDefaultFont(font)
     document.setUseDesignMetrics(True)

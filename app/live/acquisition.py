@@ -50,7 +50,9 @@ class Acquisition:
     def __init__(
         self, spec: str, montage: Montage | None = None, *, second: str = "", paced: bool = True
     ) -> None:
-        self.spec, self.second, self.paced = spec, second, paced
+        self.spec = spec
+        self.second = second
+        self.paced = paced
         self.streams: dict[str, StreamInfo] = {}
         self.independent: list[str] = []  # the second device's streams
         self.clocks: dict[str, SampleClock] = {}
@@ -115,7 +117,8 @@ class Acquisition:
             if link.state == "reconnecting":
                 setup = link.device.setup
                 link.device = make_device(text, setup.montage, second=setup.second)
-        self.spec, self.second = spec, second
+        self.spec = spec
+        self.second = second
 
     def describe_as(self, streams: Iterable[StreamInfo]) -> None:
         """Take another's names, layout and rate for streams that match. The others are as they are sent."""
@@ -170,7 +173,8 @@ class Acquisition:
 
     def now_s(self) -> float:
         """The present on the EMG's clock, which runs on between blocks."""
-        origin, counted = self.clocks["emg"].origin, self.count() / self.streams["emg"].rate_hz
+        origin = self.clocks["emg"].origin
+        counted = self.count() / self.streams["emg"].rate_hz
         return max(counted, time.perf_counter() - origin) if self.paced and origin is not None else counted
 
     def device_warnings(self) -> list[str]:

@@ -68,7 +68,8 @@ class LossWatch:
         self._held: list[tuple[Block, float]] = []
 
     def feed(self, block: Block, host_s: float) -> list[tuple[Block, float]]:
-        before, self._arrived = self._arrived, host_s
+        before = self._arrived
+        self._arrived = host_s
         if not self._held:
             if before is None or host_s - before - len(block.data) / self._rate_hz < _SILENCE_S:
                 return [(block, host_s)]
@@ -77,7 +78,8 @@ class LossWatch:
         return self.flush() if host_s - self._held[0][1] >= _CATCH_UP_S else []
 
     def flush(self) -> list[tuple[Block, float]]:
-        held, self._held = self._held, []
+        held = self._held
+        self._held = []
         count, missing = 0, []
         for block, host_s in held:
             count += block.lost + len(block.data)

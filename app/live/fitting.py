@@ -33,7 +33,8 @@ def fit_plan(
 
 def _hurried(steps: Sequence[Step]) -> list[Step]:
     """The pauses give way first, since a model knows a movement at the pace of training."""
-    room_s, moving_s = LONGEST_S - _FIRST_READY_S, sum(step.move_s for step in steps)
+    room_s = LONGEST_S - _FIRST_READY_S
+    moving_s = sum(step.move_s for step in steps)
     pause_s = max(_LEAST_PAUSE_S, (room_s - moving_s) / len(steps))
     pace = min(1.0, (room_s - pause_s * len(steps)) / moving_s)
     hurried = []

@@ -36,7 +36,9 @@ class Link:
         self.device = device
         self.state: State = "connecting"
         self.message = f"Connecting to {device.TITLE}…"
-        self._on_connect, self._on_block, self._on_state = on_connect, on_block, on_state
+        self._on_connect = on_connect
+        self._on_block = on_block
+        self._on_state = on_state
         self._on_marker = on_marker
         self._streams: tuple[StreamInfo, ...] | None = None  # until the first connection
         self._stopping = threading.Event()
@@ -53,7 +55,8 @@ class Link:
 
     def _set(self, state: State, message: str) -> None:
         changed = state != self.state
-        self.state, self.message = state, message
+        self.state = state
+        self.message = message
         if changed:
             self._on_state()
 

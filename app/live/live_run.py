@@ -122,7 +122,8 @@ class LiveRun:
     def status(self) -> Status:
         with self._lock:
             now = self._present_s()
-            runner, total = self._runner, len(self.plan.steps)
+            runner = self._runner
+            total = len(self.plan.steps)
             flagged = [self.marks.trials[number] for number in self._flagged]
             done = total - len(set(runner.pending))
             return Status(self._cue(now), self.writer.now_s, runner.left_s(now), done, total, flagged)
@@ -171,7 +172,8 @@ class LiveRun:
 
     def on_state(self) -> None:
         with self._lock:
-            state, message = self._source.state, self._source.message
+            state = self._source.state
+            message = self._source.message
             if self.stopping or (self.writer.waiting and state == "reconnecting"):
                 return
             if state == "reconnecting" and not self._link_lost:

@@ -51,7 +51,8 @@ def trained_protocol(pipeline: "Pipeline") -> "Protocol | None":
 
 def montage_for(pipeline: "Pipeline") -> Montage:
     """What a plain `sim` should send to this model."""
-    protocol, info = trained_protocol(pipeline), pipeline.info
+    protocol = trained_protocol(pipeline)
+    info = pipeline.info
     montage = protocol.montage if protocol else Montage(f"ring-{len(info.channels)}")
     return replace(montage, rate_hz=info.rate_hz, kind="envelope" if info.kind == "envelope" else "raw")
 

@@ -66,7 +66,8 @@ class Recorder(LiveRun):
                 running = not self.paused
                 self._interrupt(self._runner.paused or "", REDONE)
                 self._reject(len(self.marks.trials) - 1, REDONE, TakeState.REPLACED)
-                index, pending = self.marks.trials[-1].step, self._runner.pending
+                index = self.marks.trials[-1].step
+                pending = self._runner.pending
                 if index in pending:
                     pending.remove(index)
                 pending.appendleft(index)

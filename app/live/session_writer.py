@@ -19,7 +19,10 @@ class SessionWriter:
     def __init__(
         self, source: Acquisition, journal: Journal | None, earlier: Session | None, duration_s: float | None
     ) -> None:
-        self._source, self._journal, self._earlier, self._duration_s = source, journal, earlier, duration_s
+        self._source = source
+        self._journal = journal
+        self._earlier = earlier
+        self._duration_s = duration_s
         rate = source.streams["emg"].rate_hz
         self._from_s = math.ceil((source.now_s() + _START_AHEAD_S) * rate) / rate if source.count() else 0.0
         self.start_s = earlier.emg.duration_s if earlier else 0.0
@@ -46,7 +49,8 @@ class SessionWriter:
 
     def begin(self, source_s: float) -> None:
         """Start with the sample at that time of the acquisition, or with the oldest that is still at hand."""
-        backlog, self._backlog = self._backlog or deque(), None
+        backlog = self._backlog or deque()
+        self._backlog = None
         rate = self._source.streams["emg"].rate_hz
         oldest = next((start for block, start in backlog if block.stream == "emg"), 0)
         self._from_s = max(oldest, math.floor(source_s * rate + 1e-6)) / rate
@@ -88,7 +92,8 @@ class SessionWriter:
         if self._backlog is not None:
             self._keep(self._backlog, block, start)
             return
-        name, journal = block.stream, self._journal
+        name = block.stream
+        journal = self._journal
         if journal is None or (self._earlier and name not in self._earlier.streams):
             return
         if name not in self._first and not self._align(name):

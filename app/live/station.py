@@ -78,7 +78,8 @@ class Station:
         spec = spec or self.spec
         second = self.second if second is None else second
         acquisition = Acquisition(spec, montage, second=second, paced=paced)
-        self.spec, self.second = spec, second
+        self.spec = spec
+        self.second = second
         self._replace(acquisition, on_ready)
         return acquisition
 
@@ -93,7 +94,8 @@ class Station:
         if self.acquisition is None or not self.link_lost:
             raise MyocueError("The device is sending again, so it needs no other address. Press Cancel.")
         self.acquisition.move(spec, second)
-        self.spec, self.second = spec, second
+        self.spec = spec
+        self.second = second
         self._changed()
 
     def disconnect_device(self) -> None:
@@ -196,14 +198,16 @@ class Station:
             raise MyocueError(f"The {what} cannot change during a recording. Stop the recording first.")
 
     def _run_model(self, run: ModelRun | None) -> None:
-        old, self.model = self.model, run
+        old = self.model
+        self.model = run
         self.outputs.follow_model(run)
         if old:
             old.stop()
 
     def _replace(self, acquisition: Acquisition | None, on_ready: Callable[[], object] | None = None) -> None:
         self._run_model(None)
-        old, self.acquisition = self.acquisition, acquisition
+        old = self.acquisition
+        self.acquisition = acquisition
         self.outputs.follow_device(acquisition)
         if old:
             self._switcher.submit(old.stop)

@@ -13,7 +13,9 @@ def minutes(seconds: float) -> str:
 def summarise(path: Path) -> tuple[dict[str, Any], str]:
     """The figures, and the same in words."""
     with open_session(path) as session:
-        kept, meta, emg = session.kept_trials, session.meta, session.emg
+        kept = session.kept_trials
+        meta = session.meta
+        emg = session.emg
         figures: dict[str, Any] = {
             "path": str(path),
             "duration_s": emg.duration_s,

@@ -51,7 +51,8 @@ def run_analysis(
     progress: Progress = quiet,
 ) -> Findings:
     """Analyse each session, then the cohort. `jobs` is how many at once; None leaves a core to the window."""
-    analysis, paths = find_analysis(name), session_paths(paths)
+    analysis = find_analysis(name)
+    paths = session_paths(paths)
     if jobs is not None and jobs < 1:
         raise MyocueError(f"The number of jobs must be 1 or more, not {jobs}.")
     if "recipe" in analysis.options:
@@ -129,7 +130,8 @@ def _each(
         else:
             if not fresh and (section := finished_sections.recall(keys[k])):
                 outcomes[k] = section
-    shares, lock = dict.fromkeys(outcomes, 1.0), threading.Lock()
+    shares = dict.fromkeys(outcomes, 1.0)
+    lock = threading.Lock()
 
     def advance(k: int, share: float) -> None:
         with lock:

@@ -55,7 +55,8 @@ def recall(key: str) -> Section | None:
 def keep(key: str, section: Section) -> None:
     """A full or read-only disk costs only the time to compute it again."""
     with suppress(OSError, MyocueError):
-        place, values = _place(key), vars(replace(section, layout=None))
+        place = _place(key)
+        values = vars(replace(section, layout=None))
         place.parent.mkdir(parents=True, exist_ok=True)
         with whole_file(place) as partial, zipfile.ZipFile(partial, "w") as file:
             for part in ("files", "pictures"):

@@ -31,7 +31,8 @@ class Job:
 
     def __init__(self, target: str, *args: object) -> None:
         self.state: State = "running"
-        self.fraction, self.text = 0.0, "Starting"
+        self.fraction = 0.0
+        self.text = "Starting"
         self.result: Any = None
         self.error = ""
         self.pid: int | None = None

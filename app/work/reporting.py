@@ -53,7 +53,8 @@ def model_findings(model: Path, paths: Sequence[Path], progress: Progress = quie
     from myocue.analysis.models.model_file import load_model
     from myocue.analysis.studies import evaluate, saved_model
 
-    pipeline, paths = load_model(model), session_paths(paths) if paths else []
+    pipeline = load_model(model)
+    paths = session_paths(paths) if paths else []
     sections = [saved_model.describe(pipeline, model.name)]
     if paths:
         progress(0.3, "Testing")

@@ -22,7 +22,8 @@ def write_spectrum(
     start_s: float = 0.0,
     stop_s: float | None = None,
 ) -> Exported:
-    emg, info = session.emg, session.emg.info
+    emg = session.emg
+    info = session.emg.info
     stop_s = emg.duration_s if stop_s is None else min(stop_s, emg.duration_s)
     if not (start_s >= 0 and (stop_s - start_s) * info.rate_hz >= SHORTEST_EPOCH):
         raise MyocueError(

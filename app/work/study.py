@@ -135,7 +135,8 @@ def extremes(
     edges = start + np.arange(bins + 1) * (stop - start) // bins
     rows = budget // len(stream.info.channels)
     if stop - start <= rows:
-        data, firsts = stream.data[start:stop][:, channels], edges[:-1] - start
+        data = stream.data[start:stop][:, channels]
+        firsts = edges[:-1] - start
     else:
         length = max(1, rows // bins)
         data = np.concatenate([stream.data[at : at + length][:, channels] for at in edges[:-1].tolist()])

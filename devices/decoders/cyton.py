@@ -19,7 +19,8 @@ class CytonDecoder(FrameDecoder):
     def __init__(self, *, daisy: bool = False, gain: int = 24) -> None:
         super().__init__(33)
         rate_hz, channels = (125.0, 16) if daisy else (250.0, 8)
-        scale, limits = 4.5e6 / gain / _FULL_SCALE, (-_FULL_SCALE - 1, _FULL_SCALE)
+        scale = 4.5e6 / gain / _FULL_SCALE
+        limits = (-_FULL_SCALE - 1, _FULL_SCALE)
         self.streams = (
             StreamInfo("emg", rate_hz, numbered(channels), "uV", scale, "int32", limits=limits),
             StreamInfo("acc", rate_hz, ("x", "y", "z"), "g", 0.000125, "int16", "acceleration"),
@@ -48,12 +49,15 @@ class CytonDecoder(FrameDecoder):
         if self._daisy:  # an odd packet has channels 1-8, and the next one 9-16
             self._unpaired = frames[-1:] if counts[-1] % 2 else frames[:0]
             odd = np.flatnonzero((counts[:-1] % 2 == 1) & ((counts[1:] - counts[:-1]) % 256 == 1))
-            emg, acc, counts = np.hstack([emg[odd], emg[odd + 1]]), acc[odd + 1], counts[odd] // 2
+            emg = np.hstack([emg[odd], emg[odd + 1]])
+            acc = acc[odd + 1]
+            counts = counts[odd] // 2
         lost = self._counter.lost(counts)
         return split_at_gaps("emg", emg, lost) + split_at_gaps("acc", acc, lost)
 
     def _held_acceleration(self, frames: NDArray[np.uint8]) -> NDArray[np.int16]:
-        aux, footer = words(frames, 26, 3, "int16"), frames[:, -1:]
+        aux = words(frames, 26, 3, "int16")
+        footer = frames[:, -1:]
         whole = (footer == 0xC0) & aux.any(axis=1, keepdims=True)
         one_axis = ((footer == 0xC3) | (footer == 0xC4)) & (frames[:, 1:2] % 10 == np.array([7, 8, 9]))
         readings = np.vstack([self._acc, np.where(one_axis, aux[:, :1], aux)])

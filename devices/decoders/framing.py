@@ -39,7 +39,9 @@ class FrameDecoder(ABC):
         """The samples in one or more frames, one a row."""
 
     def feed(self, data: bytes) -> list[Block]:
-        buffer, size, at = self._buffer + data, self.size, 0
+        buffer = self._buffer + data
+        size = self.size
+        at = 0
         frames = []
         while at + size <= len(buffer):
             frame = buffer[at : at + size]

@@ -9,7 +9,9 @@ def uuid(short: int) -> str:
     return f"d506{short:04x}-a904-deb9-4748-2c7f4a124842"
 
 
-COMMAND, IMU, ENVELOPE = uuid(0x0401), uuid(0x0402), uuid(0x0104)
+COMMAND = uuid(0x0401)
+IMU = uuid(0x0402)
+ENVELOPE = uuid(0x0104)
 EMG = tuple(uuid(short) for short in (0x0105, 0x0205, 0x0305, 0x0405))
 
 

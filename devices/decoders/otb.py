@@ -47,7 +47,8 @@ class OtbDecoder:
         self._triggers = TriggerInputs()
 
     def feed(self, data: bytes) -> list[Block]:
-        buffer, size = np.frombuffer(self._buffer + data, np.uint8), self._frame.size
+        buffer = np.frombuffer(self._buffer + data, np.uint8)
+        size = self._frame.size
         blocks: list[Block] = []
         while len(buffer) >= (size if self._next is not None else RUN * size):
             if self._next is None:
@@ -79,7 +80,8 @@ class OtbDecoder:
             self._skipped = True
             return places
         at = int(starts[0]) + (size if self._skipped or starts[0] else 0)
-        self._next, self._skipped = int(counts[at]), False
+        self._next = int(counts[at])
+        self._skipped = False
         return at
 
     def _decode(self, raw: NDArray[np.uint8], counts: NDArray[np.uint16]) -> list[Block]:
@@ -87,11 +89,13 @@ class OtbDecoder:
         frame = self._frame
         values: NDArray[Any]
         if frame.width == 2:
-            values, dtype = raw.view(">i2" if frame.big_endian else "<i2"), "int16"
+            values = raw.view(">i2" if frame.big_endian else "<i2")
+            dtype = "int16"
         else:
             padded = np.zeros((len(raw) // 3, 4), np.uint8)
             padded[:, :3] = raw.reshape(-1, 3)
-            values, dtype = padded.view(">i4") >> 8, "int32"
+            values = padded.view(">i4") >> 8
+            dtype = "int32"
         table = values.reshape(len(counts), frame.channels)
         streams = {name: table[:, places].astype(dtype) for name, places in frame.streams.items()}
         if frame.trigger is not None:

@@ -27,7 +27,8 @@ def parse_line(line: bytes) -> tuple[list[float], list[str]] | None:
     label = b""
     for field in line.translate(_SEPARATORS).replace(b":", b": ").split():
         if field.endswith(b":"):
-            label, words = b" ".join([*words, field[:-1]]), []
+            label = b" ".join([*words, field[:-1]])
+            words = []
             continue
         try:
             value = float(field)
@@ -82,8 +83,10 @@ class TextDecoder:
             self._mid_line = False
         if not self._rows or self.columns is None:
             return []
-        table, lost = np.array(self._rows, np.float32), self._lost
-        self._rows, self._lost = [], []
+        table = np.array(self._rows, np.float32)
+        lost = self._lost
+        self._rows = []
+        self._lost = []
         columns = self.columns
         streams = [split_at_gaps(name, table[:, columns.of(name)], lost) for name in columns.streams]
         if places := columns.of("trigger"):
@@ -110,7 +113,8 @@ class TextDecoder:
 
     def _learn(self, values: list[float], labels: list[str]) -> None:
         if len(values) != self.width:
-            self.width, self._waiting = len(values), []
+            self.width = len(values)
+            self._waiting = []
         if self._roles and self.width != len(self._roles):
             return
         self._waiting.append(values)
@@ -131,7 +135,8 @@ class TextDecoder:
         at = columns.roles.index("counter")
         count = int(row[at])
         if self._doubted:
-            doubted, self._doubted = self._doubted, None
+            doubted = self._doubted
+            self._doubted = None
             before = int(doubted[at])
             if count == before + 1 or self._steps(before) <= self._steps(count):
                 self._accept(doubted, before)

@@ -19,7 +19,8 @@ class TrignoDecoder:
     """Keeps `positions` (from 0) of `width`. A sample in which one of them is not a number counts as lost."""
 
     def __init__(self, positions: Sequence[int], stream: str = "emg", width: int = POSITIONS) -> None:
-        self._positions, self._width = list(positions), width
+        self._positions = list(positions)
+        self._width = width
         self._buffer = b""
         self._rows = FiniteRows(stream)
 

@@ -40,7 +40,8 @@ class Bitalino(SerialDevice):
         self.has_triggers = setup.settings["trigger"] != "no"
 
     def connect(self) -> tuple[StreamInfo, ...]:
-        settings, link = self.setup.settings, self._open()
+        settings = self.setup.settings
+        link = self._open()
         link.write(b"\xff")  # stop: a streaming board would take the next command for a digital output
         link.drain()
         link.write(b"\x07")
@@ -48,7 +49,8 @@ class Bitalino(SerialDevice):
         if not version:
             raise self._unheard(link)
         first_generation = (int(version[1]), int(version[2])) < (4, 2)
-        acc_range, pulse = (settings["acc_min"], settings["acc_max"]), _PULSES[settings["trigger"]]
+        acc_range = (settings["acc_min"], settings["acc_max"])
+        pulse = _PULSES[settings["trigger"]]
         decoder = BitalinoDecoder(self._emg, self._acc, float(settings["rate"]), acc_range, pulse)
         for command in (_RATES[settings["rate"]], bytes([sum(2 << k for k in decoder.inputs) + 1])):
             time.sleep(0.1)  # commands are not acknowledged; the maker's driver waits this long

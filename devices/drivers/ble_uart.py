@@ -71,7 +71,8 @@ class BleUart(Device):
         return self._lines.feed(self._bytes())
 
     def close(self) -> None:
-        link, self._link = self._link, None
+        link = self._link
+        self._link = None
         if link:
             link.close()
 

@@ -149,7 +149,8 @@ class BrainFlow(Device):
         return self._decode(table)
 
     def close(self) -> None:
-        board, self._board = self._board, None
+        board = self._board
+        self._board = None
         if board is not None:
             with suppress(_library().BrainFlowError):
                 board.release_session()

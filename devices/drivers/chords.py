@@ -42,7 +42,8 @@ class Chords(SerialDevice):
         link.farewell = b"STOP\n"
         link.received = 0
         data = link.read_until(lambda heard: count_channels(heard[-_RECENT_BYTES:]), PATIENCE_S)
-        inputs, kept = count_channels(data[-_RECENT_BYTES:]), self.setup.settings["channels"]
+        inputs = count_channels(data[-_RECENT_BYTES:])
+        kept = self.setup.settings["channels"]
         if not inputs:
             raise self._unheard(link)
         if kept and kept > inputs:
@@ -54,7 +55,8 @@ class Chords(SerialDevice):
 
     def _measure(self, link: SerialLink, decoder: ChordsDecoder) -> float:
         """The samples that come meanwhile are kept."""
-        meter, deadline = RateMeter(), time.perf_counter() + MEASURE_S + PATIENCE_S
+        meter = RateMeter()
+        deadline = time.perf_counter() + MEASURE_S + PATIENCE_S
         while meter.span_s < MEASURE_S:
             blocks = decoder.feed(link.read())
             meter.note(blocks, time.perf_counter())

@@ -48,7 +48,8 @@ class Cyton(SerialDevice):
         self._waited: deque[bool] = deque(maxlen=3 * _BURSTS)
 
     def connect(self) -> tuple[StreamInfo, ...]:
-        settings, link = self.setup.settings, self._open()
+        settings = self.setup.settings
+        link = self._open()
         link.hurry()
         link.write(b"s")  # opening the port does not reset the board, which may be streaming
         link.drain()
@@ -66,7 +67,8 @@ class Cyton(SerialDevice):
         if channels == 8 and fitted:
             self._ask(link, b"c")
         if (settings["gain"], settings["inputs"]) != (24, "shared"):
-            gain, shared = _GAINS.index(settings["gain"]), int(settings["inputs"] == "shared")
+            gain = _GAINS.index(settings["gain"])
+            shared = int(settings["inputs"] == "shared")
             for key in _CHANNEL_KEYS[:channels]:
                 self._ask(link, f"x{key}0{gain}01{shared}0X".encode(), old=b"Firmware" not in banner)
         decoder = CytonDecoder(daisy=channels == 16, gain=settings["gain"])

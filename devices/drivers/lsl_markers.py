@@ -38,7 +38,8 @@ class MarkerStream:
             self.close()
             self._search = library().ContinuousResolver()
             return []
-        earliest, now = self._pulled_s - _FRESH_S, time.perf_counter()
+        earliest = self._pulled_s - _FRESH_S
+        now = time.perf_counter()
         self._pulled_s = now
         times = [inlet.host_time(stamp) for stamp in stamps]
         return [

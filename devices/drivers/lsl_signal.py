@@ -88,7 +88,8 @@ class SignalStream:
         if not self.streams:
             unit = setup.settings["unit"] or unit
             if name == "emg" or not setup.second:
-                name, kind = "emg", setup.settings["kind"]
+                name = "emg"
+                kind = setup.settings["kind"]
         if name in (info.name for info in self.streams):
             name = f"{name}_{len(self.streams) + 1}"
         dtype = _DTYPES[found.channel_format()]

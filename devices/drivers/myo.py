@@ -9,7 +9,9 @@ from myocue.storage.layout import ring
 from myocue.storage.session import StreamInfo, numbered
 
 _MODES = {"filtered": 2, "unfiltered": 3, "envelope": 1}
-_STAY_AWAKE, _MAY_SLEEP, _STOP = b"\x09\x01\x01", b"\x09\x01\x00", b"\x01\x03\x00\x00\x00"
+_STAY_AWAKE = b"\x09\x01\x01"
+_MAY_SLEEP = b"\x09\x01\x00"
+_STOP = b"\x01\x03\x00\x00\x00"
 _RAW = StreamInfo("emg", 200.0, numbered(8), dtype="int8", layout=ring(8), limits=(-128, 127))
 _RECTIFIED = StreamInfo("emg", 50.0, numbered(8), dtype="uint16", kind="envelope", layout=ring(8))
 _MOTION = (
@@ -42,7 +44,8 @@ class Myo(Device):
 
     def connect(self) -> tuple[StreamInfo, ...]:
         self.close()
-        mode, imu = self.setup.settings["mode"], self.setup.settings["imu"] == "yes"
+        mode = self.setup.settings["mode"]
+        imu = self.setup.settings["imu"] == "yes"
         sources = [*([ENVELOPE] if mode == "envelope" else EMG), *([IMU] if imu else [])]
         link = ble_link.BleLink(self.setup.address)
         if not link.characteristics >= {COMMAND, *sources}:
@@ -64,7 +67,8 @@ class Myo(Device):
         return [block for uuid, data in self._link.read() for block in self._decoder.feed(uuid, data)]
 
     def close(self) -> None:
-        link, self._link = self._link, None
+        link = self._link
+        self._link = None
         if link:
             with suppress(DeviceError):
                 link.write(COMMAND, _STOP)

@@ -71,7 +71,8 @@ class NiDaq(Device):
 
     def connect(self) -> tuple[StreamInfo, ...]:
         self.close()
-        nidaqmx, settings = extras.load("nidaq"), self.setup.settings
+        nidaqmx = extras.load("nidaq")
+        settings = self.setup.settings
         try:
             task = self._task = nidaqmx.Task()
             channels = [self._add_input(nidaqmx, number, settings["range"]) for number in self._inputs]
@@ -83,7 +84,8 @@ class NiDaq(Device):
                 samps_per_chan=round(_BUFFER_S * settings["rate"]),
             )
             # The board rounds both to what it can do.
-            rate_hz, limits = task.timing.samp_clk_rate, (channels[0].ai_min, channels[0].ai_max)
+            rate_hz = task.timing.samp_clk_rate
+            limits = (channels[0].ai_min, channels[0].ai_max)
             task.start()
         except nidaqmx.errors.Error as error:
             raise _explained(error) from error
@@ -107,7 +109,8 @@ class NiDaq(Device):
         return self._triggers.mark(blocks, self._levels(table[:, -1])) if self.has_triggers else blocks
 
     def close(self) -> None:
-        task, self._task = self._task, None
+        task = self._task
+        self._task = None
         if task is not None:
             with suppress(extras.load("nidaq").errors.Error):
                 task.close()

@@ -57,11 +57,13 @@ class OtbDevice(Device):
 
     def connect(self) -> tuple[StreamInfo, ...]:
         self.close()
-        link, decoder = self._open(*parse_address(self.setup.address, self.PORT)), OtbDecoder(self.frame)
+        link = self._open(*parse_address(self.setup.address, self.PORT))
+        decoder = OtbDecoder(self.frame)
         self._session = link, decoder
         self.has_triggers = self.frame.trigger is not None
         link.write(self.start_command)
-        heard, deadline = False, time.monotonic() + FIRST_DATA_S
+        heard = False
+        deadline = time.monotonic() + FIRST_DATA_S
         while time.monotonic() < deadline:
             data = link.read()
             heard |= bool(data)
@@ -82,7 +84,9 @@ class OtbDevice(Device):
         return early or decoder.feed(link.read())
 
     def close(self) -> None:
-        session, self._session, self._early = self._session, None, []
+        session = self._session
+        self._session = None
+        self._early = []
         if session:
             session[0].close(self.stop_command)
 

@@ -14,7 +14,9 @@ _LOWPASS = (130, 500, 900, 4400)
 _MODES = ("monopolar", "differential", "bipolar")
 _INPUTS = {f"in{k + 1}": 16 * k for k in range(8)} | {f"multi{k + 1}": 128 + 64 * k for k in range(4)}
 # The device always sends all its channels: their order is confirmed only for this, the largest set.
-_EMG, _AUX, _TOTAL = 384, 16, 408
+_EMG = 384
+_AUX = 16
+_TOTAL = 408
 _EMG_UV = 5e6 / 2**16 / 150  # a count, at the fixed gain of 150
 _AUX_V = 10 / 2**16
 _DRAIN_S = 2.0
@@ -53,7 +55,9 @@ class Quattrocento(otb.OtbDevice):
         super().__init__(setup)
         settings = setup.settings
         first = _INPUTS[settings["input"]]
-        count, rate, aux = settings["channels"], settings["rate"], settings["aux"]
+        count = settings["channels"]
+        rate = settings["rate"]
+        aux = settings["aux"]
         if not 1 <= count <= _EMG - first:
             raise MyocueError(
                 f"Setting channels must be from 1 to {_EMG - first} with this input, not {count}."

@@ -30,7 +30,8 @@ class RateMeter:
 
     def rate_hz(self) -> float:
         """To three figures. Samples arrive late but never early, so the promptest at each end count."""
-        times, counts = np.array(self._times) - self._times[0], np.array(self._counts)
+        times = np.array(self._times) - self._times[0]
+        counts = np.array(self._counts)
         rate = np.polyfit(times, counts, 1)[0]
         early, late = np.flatnonzero(times <= times[-1] / 3), np.flatnonzero(times >= times[-1] * 2 / 3)
         for _ in range(3):

@@ -28,7 +28,8 @@ class Remo(SerialDevice):
     SILENCE_MEND = "Switch the armband on, pair it with this computer, and choose its outgoing port."
 
     def connect(self) -> tuple[StreamInfo, ...]:
-        name, link = self.setup.settings["mode"], self._open()
+        name = self.setup.settings["mode"]
+        link = self._open()
         if link.read_until(bool, 0.15):  # still sending from an earlier run
             link.write(b"ATS2=1\r\n")
             link.drain()

@@ -37,11 +37,15 @@ class SerialDevice(Device):
     def read(self) -> list[Block]:
         if not (self._link and self._feed):
             raise self.not_connected()
-        early, self._early = self._early, []
+        early = self._early
+        self._early = []
         return early or self._feed(self._link.read())
 
     def close(self) -> None:
-        link, self._link, self._feed, self._early = self._link, None, None, []
+        link = self._link
+        self._link = None
+        self._feed = None
+        self._early = []
         if link:
             link.close()
 
@@ -62,7 +66,8 @@ class SerialDevice(Device):
         while not (blocks := feed(link.read())):
             if time.monotonic() > deadline:
                 raise self._unheard(link)
-        self._feed, self._early = feed, blocks
+        self._feed = feed
+        self._early = blocks
 
     def _unheard(self, link: SerialLink) -> DeviceError:
         if not link.received:

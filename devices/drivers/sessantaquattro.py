@@ -38,7 +38,8 @@ class Sessantaquattro(otb.WirelessDevice):
             )
         word = _RATES.index(rate) << 13 | _INPUTS.index(inputs) << 11 | _MODES.index(mode) << 8
         word |= (bits == 24) << 7 | highpass << 6
-        self.start_command, self.stop_command = (word | 1).to_bytes(2, "big"), word.to_bytes(2, "big")
+        self.start_command = (word | 1).to_bytes(2, "big")
+        self.stop_command = word.to_bytes(2, "big")
         count = inputs // 2 if mode == "bipolar" else inputs
         places = {"emg": slice(count), "aux": slice(count, count + 2)}
         emg = otb.signal_info("emg", rate, count, "uV", otb.WIRELESS_UV, bits)

@@ -62,7 +62,8 @@ class TextLines:
             data = read()
 
     def feed(self, data: bytes) -> list[Block]:
-        early, self._early = self._early, []
+        early = self._early
+        self._early = []
         return early + self._decoder.feed(data)
 
     def _misfit(self) -> DeviceError | None:

@@ -72,7 +72,8 @@ class Trigno(Device):
     def read(self) -> list[Block]:
         if not self._data:
             raise self.not_connected()
-        data, self._early = self._early or self._data.read(), b""
+        data = self._early or self._data.read()
+        self._early = b""
         blocks = [block for decoder in self._decoders for block in decoder.feed(data)]
         return blocks + self._aux_decoder.feed(self._aux.read(0)) if self._aux else blocks
 

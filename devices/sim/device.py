@@ -41,7 +41,8 @@ class Simulator(Device):
         montage = setup.montage
         name = settings.get("layout") or montage.layout
         self._layout = find_layout("ring-8" if name == "ring" else name)
-        self._seed, self._mains_hz = settings["seed"], settings["mains"]
+        self._seed = settings["seed"]
+        self._mains_hz = settings["mains"]
         rate_hz = montage.rate_hz if settings["rate"] is None else settings["rate"]
         self._faults = {key: settings[key] - 1 for key in FAULTS if settings[key] is not None}
         self._check(rate_hz)
@@ -107,7 +108,8 @@ class Simulator(Device):
             self._now_s = until_s
             self._fidget()
             for info in self._streams:
-                start, stop = self._sent[info.name], samples_due(until_s, info.rate_hz)
+                start = self._sent[info.name]
+                stop = samples_due(until_s, info.rate_hz)
                 if stop > start:
                     times = np.arange(start, stop) / info.rate_hz
                     blocks.append(Block(info.name, self._measure(info, times)))
@@ -165,5 +167,6 @@ class Simulator(Device):
         else:
             step_s = 2 / PLAN_HZ
             before, now, after = (subject.angles(times + shift) for shift in (-step_s, 0, step_s))
-            values, noise = acceleration(before, now, after, step_s), _ACC_NOISE_G
+            values = acceleration(before, now, after, step_s)
+            noise = _ACC_NOISE_G
         return self._noise[info.name].normal(values, noise).astype(np.float32)

@@ -95,14 +95,17 @@ class Steerer:
         )
 
     def _watch(self, push: _Push, sight: Reaching) -> None:
-        now_s, come, left = sight.time_s, _come(push, sight), _ahead(push.lever, sight)
+        now_s = sight.time_s
+        come = _come(push, sight)
+        left = _ahead(push.lever, sight)
         push.seen.append((now_s, come))
         times, distances = zip(*push.seen, strict=True)
         speed = (come - float(np.interp(now_s - _SPEED_OVER_S, times, distances))) / _SPEED_OVER_S
         lately = come - float(np.interp(now_s - _PATIENCE_S, times, distances))
         stuck = now_s - push.start_s > _PATIENCE_S and lately < sight.tolerance / 2
         if left <= max(0.0, speed) * self._coast_s or now_s - push.start_s >= push.timed_s or stuck:
-            push.stop_s, push.speed = now_s, speed
+            push.stop_s = now_s
+            push.speed = speed
             self._muscles.hold(now_s)
         else:
             self._muscles.hold(
@@ -110,7 +113,8 @@ class Steerer:
             )
 
     def _learn(self, push: _Push, sight: Reaching) -> None:
-        come, label = _come(push, sight), push.lever.movement.label
+        come = _come(push, sight)
+        label = push.lever.movement.label
         if push.timed_s < math.inf:
             short_s = (push.distance - come) / sight.scale
             dead_s = self._dead_s.get(label, 0.0) + _LEARNING * short_s + 0.05 * (come <= 0)

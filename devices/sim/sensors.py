@@ -55,7 +55,8 @@ class Amplifier:
         self._noise_uv: Array = np.asarray(_SENSOR_UV * rng.lognormal(0, 0.15, channels))
         self._hum_uv: Array = np.asarray(rng.uniform(0.5, 2.0, channels))
         self._hum_phase = rng.normal(0, 0.4, channels)
-        self._mains_hz, self._rng = mains_hz, rng
+        self._mains_hz = mains_hz
+        self._rng = rng
         self._gain = np.full(channels, 1 / SCALE_UV)
         for fault, values, value in (
             ("noisy", self._noise_uv, 400.0),

@@ -29,9 +29,12 @@ def library() -> ModuleType:
 
 def clock_ahead_s() -> float:
     """LSL's clock less `time.perf_counter`'s. Of a few readings, the least interrupted is taken."""
-    local_clock, readings = library().local_clock, []
+    local_clock = library().local_clock
+    readings = []
     for _ in range(5):
-        before, lsl_s, after = time.perf_counter(), local_clock(), time.perf_counter()
+        before = time.perf_counter()
+        lsl_s = local_clock()
+        after = time.perf_counter()
         readings.append((after - before, lsl_s - (before + after) / 2))
     return min(readings)[1]
 

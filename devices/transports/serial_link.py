@@ -62,7 +62,8 @@ class SerialLink:
 
     def read_until(self, done: Callable[[bytes], object], seconds: float) -> bytes:
         """Everything read until `done` is true of it, or the time is up."""
-        data, deadline = b"", time.monotonic() + seconds
+        data = b""
+        deadline = time.monotonic() + seconds
         while not done(data) and time.monotonic() < deadline:
             data += self.read()
         return data
@@ -92,7 +93,8 @@ class SerialLink:
 
     def close(self) -> None:
         """Send `farewell` if the link is still there, and let go of the port."""
-        farewell, self.farewell = self.farewell, b""
+        farewell = self.farewell
+        self.farewell = b""
         if farewell:
             with suppress(DeviceError):
                 self.write(farewell)
@@ -106,7 +108,8 @@ class SerialLink:
 
 def explain_refusal(address: str, error: Exception, platform: str = sys.platform) -> str:
     """Why a port did not open. On Windows pyserial gives the cause only as text."""
-    code, text = getattr(error, "errno", None), str(error)
+    code = getattr(error, "errno", None)
+    text = str(error)
     denied = code in (errno.EACCES, errno.EPERM) or "PermissionError" in text
     if code in (errno.EBUSY, errno.EAGAIN) or (denied and platform == "win32"):
         return (

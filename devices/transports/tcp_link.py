@@ -32,7 +32,8 @@ def parse_address(text: str, default_port: int) -> tuple[str, int]:
 class TcpLink:
     def __init__(self, connection: socket.socket, name: str, reserved: socket.socket | None = None) -> None:
         self.name = name
-        self._socket, self._reserved = connection, reserved
+        self._socket = connection
+        self._reserved = reserved
 
     def read(self, wait_s: float = _READ_S) -> bytes:
         """What has arrived, or nothing after a short wait."""

@@ -44,12 +44,14 @@ def write_bids(
         raise MyocueError(f"{root} is a file, and a BIDS data set is a folder. Give a folder's name.")
     if mains_hz is not None and not 0 < mains_hz < math.inf:
         raise MyocueError(f"The mains frequency cannot be {mains_hz:g} Hz. Give 50 or 60.")
-    meta, writer = session.meta, EdfWriter(session, 24, progress)
+    meta = session.meta
+    writer = EdfWriter(session, 24, progress)
     reference = reference or session.setup.reference
     visit = _label(session.path.stem if session.path else meta.known_date) or "1"
     subject = f"sub-{_label(meta.subject) or visit}"
     task = _label(meta.protocol) or "unknown"
-    folder, stem = root / subject / f"ses-{visit}" / "emg", f"{subject}_ses-{visit}_task-{task}"
+    folder = root / subject / f"ses-{visit}" / "emg"
+    stem = f"{subject}_ses-{visit}_task-{task}"
     columns = {name: {"Description": text} for name, text in _EVENT_COLUMNS.items()}
     texts = {
         folder / f"{stem}_emg.json": _json(_sidecar(session, writer, task, mains_hz, reference)),
@@ -118,8 +120,10 @@ def _electrodes(session: Session, writer: EdfWriter, places: bids_setup.Coordina
 
 
 def _channel(signal: EdfSignal) -> list[object]:
-    info, k = signal.stream.info, signal.channel
-    layout, about = info.layout, f"{signal.name} of {info.name} ({info.kind})"
+    info = signal.stream.info
+    k = signal.channel
+    layout = info.layout
+    about = f"{signal.name} of {info.name} ({info.kind})"
     if layout and not layout.muscles:
         about += ", column {}, row {}".format(*layout.positions[k])
     muscle = layout.muscles[k] if layout and layout.muscles else ""

@@ -29,7 +29,9 @@ def setup_fields(session: Session) -> dict[str, Any]:
 
 
 def placement(session: Session) -> str:
-    layout, setup, side = session.emg.info.layout, session.setup, session.meta.known_side
+    layout = session.emg.info.layout
+    setup = session.setup
+    side = session.meta.known_side
     parts = [setup.site.rstrip(".")] if setup.site else []
     if layout:
         parts.append(f"electrode layout {layout.name}")
@@ -43,15 +45,18 @@ def placement(session: Session) -> str:
 
 def coordinates(session: Session) -> Coordinates | None:
     """Of a grid or a ring. Electrodes on named muscles share no frame, and have none."""
-    layout, spacing_mm = session.emg.info.layout, session.setup.spacing_mm
+    layout = session.emg.info.layout
+    spacing_mm = session.setup.spacing_mm
     if layout is None or layout.kind == "muscles":
         return None
     steps = [(column - 1, row - 1) for column, row in layout.positions]
     if layout.kind == "ring":  # its spacing may be that within each bipolar sensor
-        unit, size = "percent", (100 / layout.columns, 0.0)
+        unit = "percent"
+        size = (100 / layout.columns, 0.0)
         text = "x is the distance round the limb from the first sensor, in percent of the circumference."
     elif spacing_mm:
-        unit, size = "mm", (spacing_mm, spacing_mm)
+        unit = "mm"
+        size = (spacing_mm, spacing_mm)
         text = "x runs across the grid's columns and y along its rows, from the first column and row."
     else:
         unit, size = "n/a", (1.0, 1.0)

@@ -34,7 +34,8 @@ class Meter:
 
     def __init__(self, session: Session, progress: Progress, passes: int = 1) -> None:
         self._total = passes * sum(s.samples * len(s.info.channels) for s in session.streams.values())
-        self._done, self._progress = 0, progress
+        self._done = 0
+        self._progress = progress
 
     def count(self, values: int, text: str) -> None:
         self._done += values
@@ -82,7 +83,8 @@ def ascii_text(text: str) -> str:
 
 def distinct(names: Iterable[str], width: int, taken: Iterable[str] = ()) -> list[str]:
     """The names cut to `width`, with a number on any that would repeat, in either case."""
-    seen, found = {name.casefold() for name in taken}, []
+    seen = {name.casefold() for name in taken}
+    found = []
     for name in names:
         short, count = name[:width].rstrip(), 1
         while short.casefold() in seen:

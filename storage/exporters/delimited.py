@@ -28,7 +28,8 @@ _SPREADSHEET_ROWS = 1 << 20
 
 
 def write_csv(session: Session, path: Path, *, force: bool, progress: Progress) -> Exported:
-    streams, meter = main_first(session), Meter(session, progress)
+    streams = main_first(session)
+    meter = Meter(session, progress)
     others = distinct((safe_name(stream.info.name) for stream in streams[1:]), 60, ["trials"])
     tables = [path, *(path.with_stem(f"{path.stem}-{name}") for name in others)]
     paths = [*tables, path.with_stem(f"{path.stem}-trials"), path.with_name(f"{path.stem}-about.json")]
@@ -66,7 +67,8 @@ def _describe(stream: Stream, table: Path) -> dict[str, Any]:
 
 def _write_stream(file: TextIO, session: Session, stream: Stream, meter: Meter) -> None:
     """Numbers are formatted a row at a time, which is several times faster than the csv module."""
-    info, rate = stream.info, stream.info.rate_hz
+    info = stream.info
+    rate = stream.info.rate_hz
     kept = [(number, trial) for number, trial in enumerate(session.trials, 1) if not trial.rejected]
     trials = np.array([(round(t.start_s * rate), round(t.stop_s * rate)) for _, t in kept]).reshape(-1, 2)
     gaps = np.array([(gap.start, gap.start + gap.samples) for gap in stream.gaps]).reshape(-1, 2)
@@ -86,7 +88,8 @@ def _write_stream(file: TextIO, session: Session, stream: Stream, meter: Meter) 
     ends = [",False" + end if stream.gaps else end, ",True" + end]
     for start, block in meter.blocks(stream, f"Writing {info.name}"):
         table = np.column_stack([np.arange(start, start + len(block)) / rate, info.to_unit(block)])
-        within, lost = _covering(trials, start, len(block)), _covering(gaps, start, len(block)) > 0
+        within = _covering(trials, start, len(block))
+        lost = _covering(gaps, start, len(block)) > 0
         file.writelines(
             numbers % tuple(row) + labels[trial] + ends[gap]
             for row, trial, gap in zip(table.tolist(), within.tolist(), lost.tolist(), strict=True)

@@ -49,8 +49,11 @@ class EdfSignal:
 
 class EdfWriter:
     def __init__(self, session: Session, bits: int, progress: Progress) -> None:
-        self._session, self._bits, self._meter = session, bits, Meter(session, progress, passes=2)
-        self._streams, self._family = main_first(session), "EDF" if bits == 16 else "BDF"
+        self._session = session
+        self._bits = bits
+        self._meter = Meter(session, progress, passes=2)
+        self._streams = main_first(session)
+        self._family = "EDF" if bits == 16 else "BDF"
         self.records = plan_records(self._streams, bits // 8)
         places = [(n, s, k) for n, s in enumerate(self._streams) for k in range(len(s.info.channels))]
         names = _shortened([_label(s, k) for _, s, k in places])
@@ -71,7 +74,8 @@ class EdfWriter:
         timed = [(at * self.stretch, length * self.stretch, text) for at, length, text in self._annotations]
         annotations = AnnotationSignal(timed, self.records, self._bits // 8)
         widths = [n * len(s.info.channels) for n, s in zip(self.records.samples, self._streams, strict=True)]
-        step, texts = max(1, BLOCK_VALUES // sum(widths)), iter(annotations)
+        step = max(1, BLOCK_VALUES // sum(widths))
+        texts = iter(annotations)
         with path.open("wb") as file:
             file.write(self._header([one for several in ranges for one in several], annotations.samples))
             for first in range(0, self.records.count, step):
@@ -90,7 +94,8 @@ class EdfWriter:
             if (missing := ~np.isfinite(block)).any():
                 holed |= missing.any(axis=0)
                 block = np.where(missing, np.nan, block)
-            low, high = np.fmin(low, np.fmin.reduce(block)), np.fmax(high, np.fmax.reduce(block))
+            low = np.fmin(low, np.fmin.reduce(block))
+            high = np.fmax(high, np.fmax.reduce(block))
         if holed.any():
             self._annotations += missing_spans(stream, holed & ~np.isnan(low), self._meter)
             self._notes.append(
@@ -119,7 +124,8 @@ class EdfWriter:
             self._notes.append(f"The header can state the rate only as {self.records.rate_hz(0):.12g} Hz.")
         end_s = self.records.count * self.records.samples[0] / self._session.emg.info.rate_hz
         for n, stream in enumerate(self._streams):
-            name, spare_s = stream.info.name, end_s - stream.duration_s
+            name = stream.info.name
+            spare_s = end_s - stream.duration_s
             if abs(1 / self._pace(n) - 1) * stream.samples >= 0.5:
                 self._notes.append(
                     f"The rate of {name} does not fit the records, so it is written at "
@@ -149,7 +155,8 @@ class EdfWriter:
         return by_record.view(np.uint8).reshape(-1, 4)[:, : self._bits // 8].reshape(count, -1)
 
     def _header(self, ranges: Sequence[Range], annotation_samples: int) -> bytes:
-        meta, seconds = self._session.meta, self.records.duration_s
+        meta = self._session.meta
+        seconds = self.records.duration_s
         rows: list[tuple[object, ...]] = [
             (s.label, _sensor(s, meta), ascii_text(s.stream.info.unit), r.low, r.high)
             + (r.digital_low, r.digital_high, "", round(s.rate_hz * float(seconds)), "")

@@ -37,7 +37,8 @@ _HEADER_73 = b"MATLAB 7.3 MAT-file, Platform: Myocue, HDF5 schema 1.00 .".ljust(
 def write_matlab(
     session: Session, path: Path, *, force: bool, progress: Progress, hdf5: bool = False
 ) -> Exported:
-    streams, meter = main_first(session), Meter(session, progress)
+    streams = main_first(session)
+    meter = Meter(session, progress)
     small: dict[str, Any] = _stream_values(session.emg) | {
         "trials": _columns(Trial, session.trials),
         "events": _columns(Event, session.events),

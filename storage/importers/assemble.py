@@ -60,7 +60,8 @@ def assemble(recording: Recording, options: Options, keep_flat: Collection[int] 
 
 def _check_not_turned(recording: Recording, options: Options) -> None:
     """A table with more columns than rows is probably on its side."""
-    rows, count = max(len(signal.values) for signal in recording.signals), len(recording.signals)
+    rows = max(len(signal.values) for signal in recording.signals)
+    count = len(recording.signals)
     if (
         recording.from_text
         and count > max(_WIDEST_SHORT_TABLE, rows)
@@ -81,7 +82,9 @@ def _apply_unit(emg: Sequence[Signal], options: Options) -> None:
         raise Question("--gain turns counts into a unit. Name that with --unit, such as uV.", "unit")
     for signal in emg:
         if options.unit:
-            signal.unit, signal.scale, signal.offset = options.unit, 1.0, 0.0
+            signal.unit = options.unit
+            signal.scale = 1.0
+            signal.offset = 0.0
         if options.gain is not None:
             signal.scale = options.gain
         if options.offset is not None:

@@ -61,7 +61,8 @@ def _fields(entry: str) -> list[str]:
 
 def _channels(recording: Recording, file: Path, header: Sections, count: int) -> NDArray[Any]:
     """Channels × samples."""
-    common, binary = header["common infos"], header.get("binary infos", {})
+    common = header["common infos"]
+    binary = header.get("binary infos", {})
     by_channel = common.get("dataorientation", "").upper() == "VECTORIZED"
     if common.get("datatype", "TIMEDOMAIN").upper() != "TIMEDOMAIN":
         raise MyocueError(f"{recording.path} holds spectra, and no samples. Export the recording itself.")

@@ -35,7 +35,8 @@ def read(path: Path, options: Options) -> list[Recording]:
         plates = _force_plate_channels(file)
         for k, values in enumerate(data):
             signal = columns.headed(labels[k], values, round(float(file.analog_rate), 3))
-            signal.unit, signal.about = signal.unit or units[k], abouts[k]
+            signal.unit = signal.unit or units[k]
+            signal.about = abouts[k]
             signal.role = "force" if k + 1 in plates else ""
             recording.signals.append(signal)
         if len(frames) < file.frame_count and not file.open_ended:

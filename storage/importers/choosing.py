@@ -15,7 +15,8 @@ _LISTED = 20
 
 def find(recording: Recording, wanted: str, option: str) -> list[Signal]:
     """The columns that `wanted` means: a name, a variable, a number from 1, or a range such as 2-9."""
-    signals, key = recording.signals, wanted.casefold()
+    signals = recording.signals
+    key = wanted.casefold()
     found = (
         [s for s in signals if wanted in (s.name, s.group)]
         or [s for s in signals if key in (s.name.casefold(), s.group.casefold(), own_name(s).casefold())]

@@ -34,7 +34,8 @@ class _Block:
     @property
     def kind(self) -> object:
         """Blocks of one kind are one recording. Those whose columns differ in length are never joined."""
-        header, shape = self.header, self.table.shape
+        header = self.header
+        shape = self.table.shape
         if any(
             np.isnan(self.columns[k][-3:]).all() and np.isfinite(self.columns[k][:1]).all()
             for k in shape.numeric
@@ -156,7 +157,8 @@ def _starts_with_counts(block: _Block) -> bool:
 
 def _settle_garbled(block: _Block) -> None:
     """A garbled line stands for a lost sample, unless the times on both sides leave no room for one."""
-    garbled, clock = block.table.garbled, block.clock
+    garbled = block.table.garbled
+    clock = block.clock
     if not garbled or clock is None:
         return
     times = block.columns[clock]

@@ -28,7 +28,8 @@ def read(path: Path, options: Options) -> list[Recording]:
 
     with library_reading(path, "an EDF or BDF"):
         raw = path.read_bytes()
-        bdf, count = raw[:1] == b"\xff", int(raw[252:256])
+        bdf = raw[:1] == b"\xff"
+        count = int(raw[252:256])
         check_columns(path, count)
         header = raw[: 256 * (count + 1)]
         if (mended := _with_points(header, count)) != header:
@@ -83,7 +84,8 @@ def _has_range(signal: Any) -> bool:
 
 def _signal(signal: Any, bdf: bool, notes: list[str]) -> Signal:
     """In physical units, since each channel has its own gain and offset."""
-    name, rate = signal.label.strip(), round(signal.sampling_frequency, 6)
+    name = signal.label.strip()
+    rate = round(signal.sampling_frequency, 6)
     if bdf and name == "Status":  # BioSemi: the low 16 bits are the trigger lines
         return Signal(name, signal.digital & 0xFFFF, "", rate, "other")
     if not _has_range(signal):

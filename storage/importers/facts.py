@@ -108,7 +108,9 @@ def date_in(text: str) -> str:
     if match := _YEAR_FIRST.search(text):
         year, month, day = map(int, match.groups())
     elif match := _YEAR_LAST.search(text):
-        day, month, year = int(match[1]), int(match[3]), int(match[4])
+        day = int(match[1])
+        month = int(match[3])
+        year = int(match[4])
         if month > 12:
             day, month = month, day
         elif day <= 12 and day != month and match[2] != ".":

@@ -82,7 +82,8 @@ def suggest_patterns(files: Sequence[Path]) -> list[Answer]:
     for pattern in patterns:
         with suppress(MyocueError):
             labels = Counter(facts["label"] for facts in match_names(files, pattern).values())
-            fewest, most = min(labels.values()), max(labels.values())
+            fewest = min(labels.values())
+            most = max(labels.values())
             each = str(most) if fewest == most else f"{fewest} to {most}"
             named = ", ".join(list(labels)[:3]) + (", …" if len(labels) > 3 else "")
             readings.append(Answer(f"{len(labels)} movements ({named}) × {each}", "pattern", pattern))

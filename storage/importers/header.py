@@ -89,7 +89,8 @@ def _read_headings(
         if _is_units(cells) or _is_quantities(cells):
             beneath.append((place, cells))
         elif sum(bool(cells[k]) for k in shape.numeric) > (len(shape.numeric) - 1) / 2:
-            header.place, header.names = place, cells
+            header.place = place
+            header.names = cells
             break
         elif place == len(preamble) - 1 - len(beneath) and _names_some(cells):
             partial = place, cells

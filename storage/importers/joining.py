@@ -131,7 +131,9 @@ def _alike(a: Stream, b: Stream) -> bool:
 
 def _concatenate(streams: Sequence[Stream], rate_hz: float, ends: Sequence[float]) -> Stream:
     """Each part is cut or padded to end with its file's EMG, so that the streams stay in step."""
-    pieces, gaps, start = [], [], 0
+    pieces = []
+    gaps = []
+    start = 0
     for stream, end in zip(streams, map(int, ends), strict=True):
         size = end - start
         pieces.append(stream.data[np.arange(size).clip(max=stream.samples - 1)])

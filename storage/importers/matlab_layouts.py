@@ -26,7 +26,8 @@ def biopatrec(path: Path, variables: Variables) -> Recording | None:
     if struct is None or not all(struct + field in variables for field in ("sF", "cT", "rT", "nR", "mov")):
         return None
     rate, on, off, repeats = (float(variables[struct + field].item()) for field in ("sF", "cT", "rT", "nR"))
-    movements, data = variables[struct + "mov"].ravel(), variables[struct + "tdata"]
+    movements = variables[struct + "mov"].ravel()
+    data = variables[struct + "tdata"]
     data = data.reshape(len(data), -1, len(movements))
     check_columns(path, data.shape[1])
     signals = [
@@ -109,7 +110,8 @@ def labchart(path: Path, variables: Variables) -> list[Recording]:
 
     starts, ends, rates, units = map(table, ("datastart", "dataend", "samplerate", "unittextmap"))
     scales, offsets = table("scaleunits", 1), table("scaleoffset")
-    unit_texts, data = _texts(variables, "unittext"), variables["data"].ravel()
+    unit_texts = _texts(variables, "unittext")
+    data = variables["data"].ravel()
     if ends.max() > len(data):
         raise ValueError("its channels end beyond its data")
     blocks = []
@@ -135,7 +137,8 @@ def _labchart_comments(variables: Variables, block: int) -> list[Mark]:
     """A row of `com` is a channel, a block, a tick, a kind, and a row of `comtext`."""
     if not {"com", "comtext", "tickrate"} <= variables.keys():
         return []
-    texts, ticks = _texts(variables, "comtext"), variables["tickrate"].ravel()
+    texts = _texts(variables, "comtext")
+    ticks = variables["tickrate"].ravel()
     rows = [row for row in variables["com"].reshape(-1, 5).tolist() if row[1] == block + 1]
     return [Mark(texts[int(row[4]) - 1], row[2] / float(ticks[min(block, len(ticks) - 1)])) for row in rows]
 

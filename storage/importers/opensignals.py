@@ -69,7 +69,8 @@ def recognise_text(recording: Recording, table: Table, header: Header) -> None:
         for facts in sorted(devices, key=lambda facts: facts.get("position", 0)):
             own, rest = rest[: len(facts["column"])], rest[len(facts["column"]) :]
             for signal, name in zip(own, facts["column"], strict=True):
-                signal.name, signal.unit = str(name)[: columns.LONGEST_NAME], ""
+                signal.name = str(name)[: columns.LONGEST_NAME]
+                signal.unit = ""
             facts.setdefault("sensor", [""] * len(facts.get("channels", ())))
             first = len(own) - len(facts["sensor"])
             _describe(own[:first], own[first:], facts, len(devices) == 1)
@@ -107,7 +108,9 @@ def _describe(
                 signal.unit = "mV"
             elif len(bits) == len(analogue):
                 steps = 2.0 ** bits[k]
-                signal.unit, signal.scale, signal.offset = "mV", _SPAN_MV[family] / steps, steps / 2
+                signal.unit = "mV"
+                signal.scale = _SPAN_MV[family] / steps
+                signal.offset = steps / 2
         elif sensor and not sensor.startswith(("RAW", "CUSTOM")):
             signal.about = sensor.removesuffix("REV").removesuffix("BIT")
             signal.role = _SENSOR_ROLES.get(signal.about, "other")

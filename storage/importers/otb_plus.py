@@ -91,7 +91,8 @@ def _part(path: Path, device: Any, raw: bytes) -> Recording:
         kind = adapter.get("ID", "").partition(";")[0]
         span = _span_uv(device.get("Name", "").partition(";")[0].upper(), kind)
         for channel in adapter.iter("Channel"):
-            index, sensor = int(channel.get("Index")), channel.get("ID", "")
+            index = int(channel.get("Index"))
+            sensor = channel.get("ID", "")
             signal = Signal(
                 f"{sensor} {index + 1}",
                 data[:, int(adapter.get("ChannelStartIndex")) + index],

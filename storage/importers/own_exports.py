@@ -37,7 +37,8 @@ def recognise_csv(recording: Recording, table: Table, header: Header) -> None:
     for signal, heading in zip(recording.signals, header.names, strict=False):
         signal.rate_hz = float(clock[1])
         if not signal.role and signal.numeric and (match := _HEADING.fullmatch(heading[-500:])):
-            signal.name, signal.unit = signal.name.removesuffix(f" ({match[2]})"), match[2]
+            signal.name = signal.name.removesuffix(f" ({match[2]})")
+            signal.unit = match[2]
             signal.role = "" if columns.named_role("EMG", signal.unit) else "emg"
         else:
             extras[heading] = signal
@@ -49,12 +50,15 @@ def recognise_csv(recording: Recording, table: Table, header: Header) -> None:
     for name in extras.keys() & {"lost", "simulated"}:
         extras[name].role = "used"
     if {"label", "trial"} <= extras.keys() and extras["trial"].numeric:
-        label, numbers = extras["label"], np.nan_to_num(extras["trial"].values)
-        edges, rate = trials.run_edges(numbers).tolist(), label.rate_hz or 1
+        label = extras["label"]
+        numbers = np.nan_to_num(extras["trial"].values)
+        edges = trials.run_edges(numbers).tolist()
+        rate = label.rate_hz or 1
         spans = [(a, b) for a, b in zip(edges, edges[1:], strict=False) if numbers[a]]
         found = (Trial(trials.label_text(label.values[a]), a / rate, b / rate) for a, b in spans)
         recording.trials = trials.with_repetitions(found)
-        label.role, extras["trial"].role = "label", "used"
+        label.role = "label"
+        extras["trial"].role = "used"
 
 
 def _read_facts(recording: Recording, facts: Mapping[str, object]) -> None:
@@ -120,7 +124,9 @@ def recognise_edf(recording: Recording, identification: str) -> None:
         recording.kind = recording.kind or ("envelope" if "envelope" in words else "raw")
     main = recording.signals[0]
     emg = [s for s in recording.signals if s.role == "emg" and s.rate_hz == main.rate_hz]
-    lost, end, marks = np.zeros(len(main.values), bool), len(main.values), []
+    lost = np.zeros(len(main.values), bool)
+    end = len(main.values)
+    marks = []
     for mark in recording.marks:
         what, _, text = mark.text.partition(": ")
         stop_s = mark.time_s + mark.duration_s
@@ -135,7 +141,8 @@ def recognise_edf(recording: Recording, identification: str) -> None:
             recording.trials.append(Trial(mark.text, mark.time_s, stop_s))
         elif what != "BAD padding":
             marks.append(mark)
-    recording.trials, recording.marks = trials.with_repetitions(recording.trials), marks
+    recording.trials = trials.with_repetitions(recording.trials)
+    recording.marks = marks
     for signal in recording.signals:
         signal.values = signal.values[: round(end * len(signal.values) / len(lost))]
         signal.lost = lost[:end] if signal in emg else None

@@ -30,7 +30,8 @@ def _are_muscles(names: tuple[str, ...]) -> bool:
 
 
 def _given(name: str, info: StreamInfo, notes: list[str]) -> Layout:
-    layout, stated = find_layout(name, len(info.channels)), info.layout
+    layout = find_layout(name, len(info.channels))
+    stated = info.layout
     lacks_corner = layout.name.startswith(("grid-", "sleeve-")) and "without" not in layout.name
     if not lacks_corner or layout.channels == layout.columns * layout.rows:
         return layout

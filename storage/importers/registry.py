@@ -98,7 +98,8 @@ class _Reading:
     def pieces(self, files: Sequence[Path]) -> list[Piece]:
         """A flat channel is kept after all, in a second reading, if other files or the layout have it."""
         pieces = self._read_all(files)
-        anywhere, everywhere = set.union(*self._flat), set.intersection(*self._flat)
+        anywhere = set.union(*self._flat)
+        everywhere = set.intersection(*self._flat)
         self._keep_flat = anywhere - everywhere
         live = len(pieces[0].session.emg.info.channels) + len(self._flat[0] - everywhere)
         if everywhere and self._options.layout and not _fits(self._options.layout, live):

@@ -18,7 +18,8 @@ _KEEP_ANYWAY = [("Import it with its lost samples", True)]
 
 def check_rate(recording: Recording, emg: Stream, options: Options) -> None:
     """Times in the wrong unit, or that count samples, give a rate a thousand times off."""
-    rate, kind = emg.info.rate_hz, emg.info.kind
+    rate = emg.info.rate_hz
+    kind = emg.info.kind
     if options.rate_hz is not None:
         return
     if rate < _SLOWEST_HZ[kind] or (recording.measured_rate and rate > _FASTEST_TEXT_HZ):

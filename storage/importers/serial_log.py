@@ -169,7 +169,8 @@ class SerialLog:
         return line
 
     def _finished_row(self) -> str:
-        row, self._row = self._row, {}
+        row = self._row
+        self._row = {}
         self._begun = self._begun or next(iter(self._headings)) in row
         return (
             self._joined(self._row_stamp, (row.get(name, "") for name in self._headings))

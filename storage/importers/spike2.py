@@ -21,7 +21,8 @@ def read(path: Path, options: Options) -> list[Recording]:
     with library_reading(path, "a Spike2", "neo"):
         file = library.Spike2RawIO(str(path), try_signal_grouping=False, ced_units=False)
         file.parse_header()
-        channels, segments = len(file.header["signal_channels"]), range(file.segment_count(0))
+        channels = len(file.header["signal_channels"])
+        segments = range(file.segment_count(0))
         if not channels:
             raise MyocueError(f"{path} holds no waveform. Choose the file that holds the EMG.")
         check_columns(path, channels)

@@ -17,7 +17,8 @@ from myocue.storage.session import VOLTS, Gap, Stream, StreamInfo, StreamKind
 
 def make_stream(recording: Recording, name: str, signals: Sequence[Signal], kind: StreamKind) -> Stream:
     """Samples keep their number type where the signals share a scale. Missing values become gaps."""
-    path, samples = recording.path, min(len(signal.values) for signal in signals)
+    path = recording.path
+    samples = min(len(signal.values) for signal in signals)
     if max(len(signal.values) for signal in signals) > 1.01 * samples + 1:
         titles = ", ".join(list(dict.fromkeys(map(recording.title, signals)))[:8])
         raise MyocueError(

@@ -48,7 +48,8 @@ def read(path: Path, options: Options) -> list[Recording]:
 
 def _signal(channel: Any, rate: float | None) -> Signal:
     """LabVIEW gives a waveform with no timing an increment of 1."""
-    facts, values = channel.properties, channel[:]
+    facts = channel.properties
+    values = channel[:]
     if values.dtype.kind == "M":
         return Signal("time", (values - values[0]) / np.timedelta64(1, "s"), "s")
     if values.dtype.kind == "b":

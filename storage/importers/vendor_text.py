@@ -34,7 +34,8 @@ def recognise_openbci(recording: Recording, table: Table, header: Header) -> Non
         names = ["Sample Index", *(f"EXG Channel {k}" for k in range(count))]
         names += [f"Accel Channel {k}" for k in range(3)] + ["Timestamp"] * len(signals)
         for signal, name in zip(signals, names, strict=False):
-            signal.name, signal.unit = name, ""
+            signal.name = name
+            signal.unit = ""
     places = counter_places(signals[0].values) if signals[0].numeric else None
     for signal in signals:
         if places is not None:
@@ -58,7 +59,8 @@ def recognise_noraxon(recording: Recording, table: Table, header: Header) -> Non
     stem = recording.path.stem
     if not (facts or (single and _NORAXON_NAME.search(stem))):
         return
-    recording.format, recording.one_signal = "Noraxon text", single
+    recording.format = "Noraxon text"
+    recording.one_signal = single
     rate = number(facts.get("frequency", ""), table.shape.decimal or ".")
     for signal in recording.signals:
         signal.rate_hz = rate if rate and rate > 0 else None
@@ -123,7 +125,8 @@ def recognise_labview(recording: Recording, table: Table, header: Header) -> Non
     recording.format = "LabVIEW text"
     for signal in recording.signals:
         if signal.name == "X_Value":
-            signal.name, signal.unit = "time", "s"
+            signal.name = "time"
+            signal.unit = "s"
             signal.role = "" if signal.numeric else "used"
         elif not signal.numeric and signal.name != "Comment":
             signal.rate_hz = None

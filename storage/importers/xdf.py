@@ -55,7 +55,9 @@ def _whole_chunks(recording: Recording) -> io.BytesIO:
 
 def _add_stream(recording: Recording, stream: dict[str, Any]) -> None:
     """Markers keep the times that they were sent with, whatever rate their stream claims."""
-    info, series, times = stream["info"], stream["time_series"], stream["time_stamps"]
+    info = stream["info"]
+    series = stream["time_series"]
+    times = stream["time_stamps"]
     rate = float(_field(info, "nominal_srate") or 0)
     if not len(times):
         return
@@ -83,7 +85,9 @@ def _field(node: Any, key: str) -> str:
 
 def _signals(recording: Recording, stream: dict[str, Any], rate: float) -> list[Signal]:
     """The nominal rate is kept. Markers are placed by the time stamps, so drift does not move them."""
-    info, series, times = stream["info"], stream["time_series"], stream["time_stamps"]
+    info = stream["info"]
+    series = stream["time_series"]
+    times = stream["time_stamps"]
     name = _field(info, "name") or f"stream {info['stream_id']}"
     if any(signal.group == name for signal in recording.signals):
         name = f"{name} {info['stream_id']}"

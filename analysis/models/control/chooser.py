@@ -39,7 +39,8 @@ class Chooser:
     """With a `wake` class it starts disarmed. That movement arms and disarms it, and is never a command."""
 
     def __init__(self, classes: int, sensitivity: float, wake: int = NONE) -> None:
-        self._classes, self._wake = classes, wake
+        self._classes = classes
+        self._wake = wake
         self._quick = np.full(classes, threshold(sensitivity))
         self._careful = np.full(classes, threshold(sensitivity, 1.35))
         self._lenient = np.full(classes, max(0.5, threshold(sensitivity, -0.6)))
@@ -47,12 +48,14 @@ class Chooser:
         if wake != NONE:
             self._quick[wake] = self._careful[wake] = self._lenient[wake] = threshold(sensitivity, WAKING)
         self._past = np.zeros((OVERRULING - 1, 2 * classes))
-        self._held, self._since_held = NONE, JUST_AFTER
+        self._held = NONE
+        self._since_held = JUST_AFTER
         self._armed = wake == NONE
 
     def push(self, chances: Floats, usable: np.ndarray) -> Choices:
         """`chances` is frames × outputs. A frame that is not `usable` is rest."""
-        count, starts = len(chances), chances[:, 1 : 1 + self._classes]
+        count = len(chances)
+        starts = chances[:, 1 : 1 + self._classes]
         both = np.hstack([starts, starts + chances[:, 1 + self._classes :]])
         past = np.concatenate([self._past, both * usable[:, None]])
         self._past = past[count:]

@@ -41,8 +41,10 @@ class Confidence:
 
     def __init__(self, arrays: Arrays) -> None:
         self._arrays = arrays
-        self._target, self._confidence = NONE, 1.0
-        self._running, self._commands = 0.0, 0
+        self._target = NONE
+        self._confidence = 1.0
+        self._running = 0.0
+        self._commands = 0
 
     def push(self, choices: Choices, recent: Floats) -> list[float]:
         """`recent` is frames × groups, the levels of the last quarter of a second."""

@@ -26,7 +26,8 @@ class ControlDecoder(Decoder):
     """One decision a frame."""
 
     def __init__(self, settings: ControlSettings, info: StreamInfo, arrays: Arrays) -> None:
-        self._arrays, self._rate_hz = arrays, info.rate_hz
+        self._arrays = arrays
+        self._rate_hz = info.rate_hz
         self._levels = Levels(info, settings.band)
         self._limits = Limits(arrays, info.kind == "raw")
         wake = int(arrays["wake"][0]) if settings.wake else NONE
@@ -35,7 +36,8 @@ class ControlDecoder(Decoder):
         self._confidence = Confidence(arrays)
         self._past = np.tile(arrays["rest"], (HISTORY - 1, 1))
         self._frames = 0
-        self._target, self._strength = NONE, 0.0
+        self._target = NONE
+        self._strength = 0.0
         self._rest = arrays["rest"].sum()
         rises = np.maximum(
             arrays["holds"].sum(axis=1) - self._rest, 0.1 * self._rest + arrays["floor"].sum() / 10

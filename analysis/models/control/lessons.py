@@ -15,11 +15,16 @@ from myocue.analysis.models.control.takes import Take
 from myocue.analysis.signal.features import Floats
 
 # In frames of 25 ms from the onset.
-WAIT, START, SETTLED, SCENE = 7, 9, 24, 36
+WAIT = 7
+START = 9
+SETTLED = 24
+SCENE = 36
 SCENES = 700
 AFTER_HOLD, AFTER_RELEASE, AFTER_EVERYDAY = 0.12, 0.15, 0.08  # shares of the scenes
 # Standard deviations of logarithms.
-STRENGTH, PACE, GRAIN = 0.3, 0.15, 0.15
+STRENGTH = 0.3
+PACE = 0.15
+GRAIN = 0.15
 EVERYDAY_WEIGHT = 4.0  # beside 1 for the whole trials, and 1 for the scenes
 IDLE_COPIES, IDLE_GAINS = 4, 0.2
 _MOST_ROWS = 30_000  # of the whole trials, and of everyday activity
@@ -66,7 +71,10 @@ class Teacher:
     """Makes lessons from takes, with stretches of `rest` and of `everyday` activity as frames × groups."""
 
     def __init__(self, takes: Sequence[Take], rest: Floats, everyday: Floats, grainy: bool) -> None:
-        self._takes, self._rest, self._everyday, self._grainy = takes, rest, everyday, grainy
+        self._takes = takes
+        self._rest = rest
+        self._everyday = everyday
+        self._grainy = grainy
         self._random = np.random.default_rng(0)
         targets = np.array([take.target for take in takes])
         self._members = [np.flatnonzero(targets == k) for k in np.unique(targets)]
@@ -86,7 +94,8 @@ class Teacher:
 
     def _idle(self, frames: Floats, weight: float) -> Lessons:
         """Each moment is met several times, at other gains."""
-        random, count = self._random, min(_MOST_ROWS, IDLE_COPIES * len(frames))
+        random = self._random
+        count = min(_MOST_ROWS, IDLE_COPIES * len(frames))
         frames = np.concatenate([self._some(frames), frames])
         levels = stretches(frames, random.integers(HISTORY, len(frames), count))
         overall, each = random.normal(size=(count, 1, 1)), random.normal(size=(count, 1, levels.shape[2]))
@@ -106,9 +115,11 @@ class Teacher:
 
     def _scene(self, members: np.ndarray) -> Lessons:
         """An onset at another strength and pace, after something else."""
-        random, take = self._random, self._takes[members[self._random.integers(len(members))]]
+        random = self._random
+        take = self._takes[members[self._random.integers(len(members))]]
         before, lead, late = self._context(take.target)
-        time, pace = np.arange(-lead, SCENE), np.exp(PACE * random.normal())
+        time = np.arange(-lead, SCENE)
+        pace = np.exp(PACE * random.normal())
         source = np.round(time * pace).astype(int)
         change = STRENGTH * random.normal() * np.clip(time / 6 + 1, 0, 1)[:, None]
         if self._grainy:
@@ -122,8 +133,10 @@ class Teacher:
 
     def _context(self, target: int) -> tuple[Floats, int, int]:
         """What comes before an onset, the frames kept before the onset, and how much later it is clear."""
-        random, history = self._random, np.arange(-HISTORY, 0)
-        chance, other = random.random(), self._takes[int(random.integers(len(self._takes)))]
+        random = self._random
+        history = np.arange(-HISTORY, 0)
+        chance = random.random()
+        other = self._takes[int(random.integers(len(self._takes)))]
         if chance < AFTER_HOLD and other.target != target:
             cut = random.integers(other.onset + 16, max(other.onset + 17, other.held_until))
             return other.at(cut + history), 3, 6

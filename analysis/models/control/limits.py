@@ -23,7 +23,8 @@ class Limits:
     """An electrode fails once it is far too loud or quiet, until it is well back within its range."""
 
     def __init__(self, arrays: Arrays, raw: bool) -> None:
-        self._loudest, self._quietest = arrays["loudest"], arrays["quietest"]
+        self._loudest = arrays["loudest"]
+        self._quietest = arrays["quietest"]
         self._apart = _APART * arrays["apart"].max() if raw and len(self._loudest) > 2 else np.inf
         self._past = np.tile(2 * self._quietest, (FRAMES - 1, 1))
         self._failed = np.zeros(len(self._loudest), bool)

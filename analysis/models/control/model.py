@@ -104,8 +104,11 @@ class Control(Model[ControlSettings]):
 
     def remembered(self, each: int = 3) -> list[Take]:
         """`each` trials of every movement, drawn about its mean course."""
-        random, arrays, takes = np.random.default_rng(0), self.arrays, []
-        onset, around = timing.BEFORE, timing.BEFORE + timing.AFTER
+        random = np.random.default_rng(0)
+        arrays = self.arrays
+        takes = []
+        onset = timing.BEFORE
+        around = timing.BEFORE + timing.AFTER
         for target, (course, length) in enumerate(zip(arrays["courses"], arrays["lengths"], strict=True)):
             end = onset + int(min(length, 2 * timing.AFTER))
             held = course[np.minimum(np.arange(max(onset, end - timing.ENDING)), around - 1)]
@@ -127,7 +130,8 @@ class Control(Model[ControlSettings]):
 
         `takes` must have every movement, and `everyday` is frames × groups that must give no command.
         """
-        arrays, classes = dict(self.arrays), 1 + max(take.target for take in takes)
+        arrays = dict(self.arrays)
+        classes = 1 + max(take.target for take in takes)
         everyday = takes[0].frames[:0] if everyday is None else everyday
         if (rest := _rest(takes)) is None:
             rest = _imagined_rest(takes)

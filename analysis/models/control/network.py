@@ -14,7 +14,9 @@ BATCH = 192
 RATE, DECAY = 6e-3, 0.05
 NOISE = 0.12  # added to each input
 # Added to each group's log level. Few trials show little of how a pattern varies, so they get more.
-GAIN_NOISE, LEAST_GAIN_NOISE, MOST_GAIN_NOISE = 0.35, 0.07, 0.2
+GAIN_NOISE = 0.35
+LEAST_GAIN_NOISE = 0.07
+MOST_GAIN_NOISE = 0.2
 _LAYERS = ("hidden_weights", "hidden_bias", "weights", "bias")
 _NOISE_ROWS = 8192
 
@@ -30,7 +32,8 @@ def train_network(
     arrays: Arrays, lessons: Lessons, classes: int, repetitions: float, steps: int, progress: Progress
 ) -> Arrays:
     """The layers after Adam has minimised −log Σ(allowed outputs). It goes on from any in `arrays`."""
-    random, shares = np.random.default_rng(0), lessons.weights / lessons.weights.sum()
+    random = np.random.default_rng(0)
+    shares = lessons.weights / lessons.weights.sum()
     rows = network_rows(np.log((lessons.levels + arrays["floor"]).astype(np.float32)))
     centre = arrays.get("centre", shares @ rows)
     rows -= centre.astype(np.float32)

@@ -41,7 +41,8 @@ class Take:
 def find_take(target: int, frames: Floats, start: int, stop: int, floor: Floats, quiet: float) -> Take:
     """`start` and `stop` are the cue's frames, and `quiet` is the summed level of the session's rest."""
     total = frames.sum(axis=1)
-    quick, slow = smoothed(total, 3), np.log(smoothed(total, 8) + np.finfo(float).tiny)
+    quick = smoothed(total, 3)
+    slow = np.log(smoothed(total, 8) + np.finfo(float).tiny)
     early = quick[: min(stop, start + _PEAK_WITHIN)]
     low = np.quantile(quick, 0.05)
     if start < 4 and quick[:4].mean() > _RESTING * quiet:

@@ -79,7 +79,8 @@ class BandDialog(CuedDialog):
             self._blocks += [missed, block]
 
     def ended(self, recorder: Recorder) -> None:
-        source, pipeline = self.station.acquisition, self._pipeline
+        source = self.station.acquisition
+        pipeline = self._pipeline
         assert source is not None and pipeline is not None
         info = replace(source.streams["emg"], scale=1.0, offset=0.0)
         session = Session({"emg": Stream(info, np.concatenate(self._blocks))}, list(recorder.marks.trials))

@@ -54,7 +54,8 @@ def _pens() -> dict[str, QPen]:
 def _draw_pattern(painter: QPainter, box: QRectF, pattern: "Pattern", names: tuple[str, ...]) -> None:
     write(painter, QRectF(box.left(), box.top(), box.width(), 20), pattern.label, colour=theme.TEXT)
     box = box.adjusted(0, 22, 0, 0)
-    centre, radius = box.center(), max(10.0, min(box.width() / 2 - 80, box.height() / 2 - 26))
+    centre = box.center()
+    radius = max(10.0, min(box.width() / 2 - 80, box.height() / 2 - 26))
     turns = np.arange(len(names)) / len(names)
     painter.setBrush(Qt.BrushStyle.NoBrush)
     painter.setPen(QColor(theme.LINE))

@@ -23,7 +23,8 @@ class AnalysesPage(QWidget):
     def __init__(self, jobs: JobBar, chosen_model: Callable[[], tuple[str, dict[str, str]]]) -> None:
         """`chosen_model` gives the model and settings of the Models page."""
         super().__init__()
-        self._jobs, self._chosen_model = jobs, chosen_model
+        self._jobs = jobs
+        self._chosen_model = chosen_model
         self._sessions: list[Path] = []
         self.analysis = configured(QComboBox(), toolTip="What to work out", accessibleName="Analysis")
         for name, analysis in ANALYSES.items():
@@ -92,7 +93,9 @@ class AnalysesPage(QWidget):
                 widget.setVisible(option in used)
 
     def _options(self) -> Options:
-        used, model, settings = self._used(), "lda", dict[str, str]()
+        used = self._used()
+        model = "lda"
+        settings = dict[str, str]()
         if "model" in used:
             model, settings = self._chosen_model()
         for word in self.settings.text().split() if "settings" in used else ():
@@ -101,7 +104,8 @@ class AnalysesPage(QWidget):
                 raise MyocueError(f"The setting {word!r} has no value. Write KEY=VALUE, such as mains=50.")
         by = self.by.currentData() if "by" in used else "trial"
         adapt = "adapt" in used and by == "session" and self.adapt.isChecked()
-        trial, count = self.trial.value(), self.count.value() or None
+        trial = self.trial.value()
+        count = self.count.value() or None
         return Options(model, settings, by, self.seed.value(), trial=trial, adapt=adapt, count=count)
 
     def _run(self) -> None:

@@ -50,7 +50,8 @@ def _finished(jobs: JobBar, outcome: tuple[list[Exported], list[str]]) -> None:
     if len(lines) > _LINES_SHOWN:
         lines = [*lines[:_LINES_SHOWN], f"({len(lines) - _LINES_SHOWN} more)"]
     if done:
-        count, first = sum(len(one.files) for one in done), done[0].files[0]
+        count = sum(len(one.files) for one in done)
+        first = done[0].files[0]
         more = f" and {counted(count - 1, 'more file')}" if count > 1 else ""
         lines = [f"Exported {first}{more}.", *lines]
     jobs.say(" ".join(lines), theme.BAD if problems else theme.MUTED)
@@ -66,7 +67,8 @@ class ExportForm(QDialog):
         for key, form in FORMATS.items():
             self.format.addItem(form.title, key)
         self.format.setCurrentIndex(max(0, self.format.findData(recall("export_format", ""))))
-        self.about, self.problem = theme.text_label(role="muted"), theme.text_label(role="warning")
+        self.about = theme.text_label(role="muted")
+        self.problem = theme.text_label(role="warning")
         folder = recall("export_folder", "")
         self.folder = configured(
             QLineEdit(folder if folder and Path(folder).is_dir() else str(sessions[0].parent / "exports")),
@@ -98,7 +100,8 @@ class ExportForm(QDialog):
         self.signal = configured(QComboBox(), toolTip="The EMG as recorded, or processed by the recipe")
         for name in SIGNALS:
             self.signal.addItem(name.title(), name)
-        self.start, self.stop = _seconds("The start"), _seconds("The end")
+        self.start = _seconds("The start")
+        self.stop = _seconds("The end")
         self._options: dict[str, tuple[str, QWidget]] = {
             "signal": ("Signal", self.signal),
             "start_s": ("From", self.start),

@@ -39,7 +39,8 @@ class FollowingView(QWidget):
 
     def _draw(self) -> None:
         assert self._result is not None
-        graph, k = self.plot.graph, self.target.currentIndex()
+        graph = self.plot.graph
+        k = self.target.currentIndex()
         trace = self._result.traces[self.session.currentIndex()]
         graph.clear()
         graph.add_line(trace.times, trace.wanted[:, k], "WARN", 1.5)

@@ -113,7 +113,8 @@ class MapsPage(QWidget):
 
     def _show(self, sessions: tuple[Path, ...], found: Findings) -> None:
         self.view.show_findings(found)
-        section, self.electrodes = found.sections[0], None
+        section = found.sections[0]
+        self.electrodes = None
         if section.layout:
             self.electrodes = grid = ElectrodeGrid(section.layout, section.bad)
             grid.edited.connect(lambda: self._bad.update({sessions: grid.bad}))

@@ -99,7 +99,8 @@ class ConfusionMatrix(Canvas):
     def _draw_cells(self, painter: QPainter) -> None:
         totals = self.counts.sum(axis=1)
         for row, column in np.ndindex(self.counts.shape):
-            box, count = self.cell(row, column).adjusted(0.5, 0.5, -0.5, -0.5), self.counts[row, column]
+            box = self.cell(row, column).adjusted(0.5, 0.5, -0.5, -0.5)
+            count = self.counts[row, column]
             painter.fillRect(box, QColor(theme.RAISED))
             if count:
                 share = count / totals[row]

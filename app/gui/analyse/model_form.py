@@ -87,7 +87,8 @@ class ModelForm(QWidget):
             field.setText(f"{sensitivity:g}")
 
     def _rebuild(self) -> None:
-        kind, page = MODELS[self.model.currentData()], QWidget()
+        kind = MODELS[self.model.currentData()]
+        page = QWidget()
         self._summary.setText(kind.summary)
         self._ignore_row.setVisible("sensitivity" in kind.settings)
         form = QFormLayout(page)

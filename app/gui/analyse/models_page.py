@@ -29,11 +29,14 @@ class ModelsPage(QWidget):
 
     def __init__(self, station: WatchedStation, jobs: JobBar) -> None:
         super().__init__()
-        self._station, self._jobs = station, jobs
+        self._station = station
+        self._jobs = jobs
         self._sessions: list[Path] = []
         self._reported: _Reported | None = None
         self._scored_model: Path | None = None
-        self.form, self.result_page, self.by = ModelForm(), ResultPage(), held_out_choice()
+        self.form = ModelForm()
+        self.result_page = ResultPage()
+        self.by = held_out_choice()
         make = self._button
         self.train_button = make("Train", "Save a model, and score it on trials it has not seen", self._train)
         self.train_button.setProperty("primary", True)
@@ -151,7 +154,8 @@ class ModelsPage(QWidget):
             self._jobs.say(f"Press Train to save a model with a sensitivity of {sensitivity:g}.")
 
     def _show(self, reported: _Reported, result: Result | FollowingResult, model: Path | None = None) -> None:
-        self._reported, self._scored_model = reported, model
+        self._reported = reported
+        self._scored_model = model
         self.result_page.show_result(result)
         self.result_shown.emit()
 

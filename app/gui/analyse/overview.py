@@ -41,7 +41,8 @@ class OverviewPlot(Plot):
         bottom = np.percentile(low, 0.2)
         self._span = float(np.percentile(high, 99.8) - bottom) or 1.0
         self._heights = (np.array([low, high]) - bottom) / self._span
-        graph, names = self.graph, [view.info.channels[k] for k in view.channels]
+        graph = self.graph
+        names = [view.info.channels[k] for k in view.channels]
         graph.y_axis.set_names([LaneName(name) for name in names])
         graph.y_axis.setWidth(min(_WIDEST_NAME, graph.y_axis.width_for(names)))
         graph.box.setLimits(xMin=0, xMax=view.duration_s, minXRange=view.duration_s / _MOST_ZOOM)
@@ -63,7 +64,8 @@ class OverviewPlot(Plot):
         start_s, stop_s = self.graph.box.viewRange()[0]
         scale = area.width() / (stop_s - start_s)
         for trial in view.trials:
-            left, ink = area.left() + scale * (trial.start_s - start_s), colour(trial_ink(trial))
+            left = area.left() + scale * (trial.start_s - start_s)
+            ink = colour(trial_ink(trial))
             box = QRectF(left, area.top(), max(1, scale * (trial.stop_s - trial.start_s)), area.height())
             painter.fillRect(box, translucent(ink, 0.11))
             box.setHeight(4)
@@ -87,7 +89,8 @@ class OverviewPlot(Plot):
 class SessionPage(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.title, self.facts = theme.text_label(role="title"), theme.text_label(role="muted")
+        self.title = theme.text_label(role="title")
+        self.facts = theme.text_label(role="muted")
         self.title.setMinimumWidth(1)
         self.facts.setMinimumWidth(1)
         self.notes = configured(QPlainTextEdit(), readOnly=True, maximumHeight=64, accessibleName="Notes")
@@ -108,7 +111,8 @@ class SessionPage(QWidget):
         self.notes.hide()
 
     def show_overview(self, view: Overview) -> None:
-        info, kept = view.info, [trial for trial in view.trials if not trial.rejected]
+        info = view.info
+        kept = [trial for trial in view.trials if not trial.rejected]
         marks = {"simulated": view.meta.simulated, "replayed": view.meta.replayed}
         signal = [
             f"{len(info.channels)} channels at {info.rate_hz:g} Hz ({info.kind})",

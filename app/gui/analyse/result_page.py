@@ -15,7 +15,8 @@ class ResultPage(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.result: Result | FollowingResult | None = None
-        self.accuracy, self.details = theme.text_label(role="title"), theme.text_label(role="muted")
+        self.accuracy = theme.text_label(role="title")
+        self.details = theme.text_label(role="muted")
         self.accuracy.setWordWrap(False)
         self.details.setMinimumWidth(1)
         self.count = theme.text_label()

@@ -25,7 +25,8 @@ from myocue.app.gui.widgets.controls import configured
 from myocue.app.gui.widgets.station import WatchedStation
 from myocue.app.work.study import GROUPINGS, Entry, arrange, caption, list_sessions
 
-_ENTRY, _HEADING = Qt.ItemDataRole.UserRole, Qt.ItemDataRole.UserRole + 1
+_ENTRY = Qt.ItemDataRole.UserRole
+_HEADING = Qt.ItemDataRole.UserRole + 1
 _ROW, _HEADING_ROW, _TOOLS_ROW = 46, 26, 38  # pixels
 
 
@@ -38,7 +39,8 @@ class _Rows(QStyledItemDelegate):
     def paint(
         self, painter: QPainter, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
     ) -> None:
-        box, entry = QRectF(option.rect), index.data(_ENTRY)
+        box = QRectF(option.rect)
+        entry = index.data(_ENTRY)
         painter.save()
         if heading := index.data(_HEADING):
             set_size(painter, 13, bold=True)
@@ -119,14 +121,16 @@ class SessionList(QListWidget):
         self.choose([path])
 
     def _new_study(self) -> None:
-        self._others, self._wanted = [], ()
+        self._others = []
+        self._wanted = ()
         self.filter.clear()
         self.refresh()
 
     def _fill(self, entries: list[Entry]) -> None:
         if entries != self.entries or self._wanted:
             self.entries = entries
-            wanted, self._wanted = self._wanted, ()
+            wanted = self._wanted
+            self._wanted = ()
             self._show(wanted or [entry.path for entry in self.chosen])
 
     def _arrange(self) -> None:

@@ -67,7 +67,8 @@ class TradeView(QWidget):
 
     def show_trade(self, trade: Sequence[LiveMeasures], own: float | None) -> None:
         """`own` is the sensitivity that the model has."""
-        self._trade, self._own = trade, own
+        self._trade = trade
+        self._own = own
         self.table.clearSelection()
         self.table.setRowCount(len(trade))
         for place, measures in enumerate(trade):

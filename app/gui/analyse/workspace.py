@@ -102,7 +102,8 @@ class AnalyseWorkspace(QWidget):
         return [entry.path for entry in reversed(self.sessions.chosen) if not entry.problem]
 
     def _enable(self) -> None:
-        chosen, idle = self._chosen, self.jobs.job is None
+        chosen = self._chosen
+        idle = self.jobs.job is None
         for page in self.models, self.analyses, self.maps_page:
             page.offer(chosen, idle)
         self.models.form.offer_to_ignore([entry.path for entry in self.sessions.entries if not entry.problem])

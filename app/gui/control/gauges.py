@@ -45,14 +45,18 @@ class CommandBanner(QWidget):
         words, colour = _STAGES.get(scene.stage, (self._asked, "ACCENT"))
         share = scene.left
         if scene.stage == "go" and scene.inside:
-            words, colour, share = "Hold", "GOOD", scene.held
+            words = "Hold"
+            colour = "GOOD"
+            share = scene.held
         if (shown := (self.words.say(words), colour, round(_STEPS * share))) != self.shown:
             self.shown = shown
             self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         words, name, length = self.shown
-        colour, width, height = getattr(theme, name), self.width(), self.height()
+        colour = getattr(theme, name)
+        width = self.width()
+        height = self.height()
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(theme.PANEL))
             draw_text(painter, QRectF(0, 0, width, 0.86 * height), words, colour, bold=True)
@@ -67,7 +71,8 @@ class SceneView(QWidget):
         self.scene = TaskScene()
 
     def show_scene(self, scene: TaskScene) -> None:
-        before, self.scene = self.scene, scene
+        before = self.scene
+        self.scene = scene
         if (before.position, before.target, before.held) != (scene.position, scene.target, scene.held):
             self.update()
 
@@ -91,7 +96,9 @@ class JointGauges(SceneView):
                 self._draw_gauge(painter, QRectF(0, top + k * height, self.width(), height), k)
 
     def _draw_gauge(self, painter: QPainter, box: QRectF, k: int) -> None:
-        axis, at, target = self.axes[k], self.scene.position[k], self.scene.target
+        axis = self.axes[k]
+        at = self.scene.position[k]
+        target = self.scene.target
         # The marker goes the way that the hand does, as its owner sees it with the thumb up.
         way = -1 if axis in ("wrist", "turn") and not self.left else 1
         side, middle = 0.48 * box.width(), box.y() + 0.4 * box.height()
@@ -106,7 +113,8 @@ class JointGauges(SceneView):
 
         painter.fillRect(span(0, limit_of(axis), 0.12), QColor(theme.RAISED))
         if target:
-            centre, half = target.details["centre"][k], target.details["width"] / 2
+            centre = target.details["centre"][k]
+            half = target.details["width"] / 2
             colour = theme.GOOD if abs(at - centre) <= half else theme.ACCENT
             painter.fillRect(span(centre, half, 0.34), translucent(colour, 0.7))
         painter.fillRect(span(at, limit_of(axis) / 90, 0.5), QColor(theme.TEXT))
@@ -121,7 +129,8 @@ class CursorField(SceneView):
         self.setMinimumSize(110, 110)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        scene, scale = self.scene, (min(self.width(), self.height()) - 16) / (2 * FIELD)
+        scene = self.scene
+        scale = (min(self.width(), self.height()) - 16) / (2 * FIELD)
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.fillRect(self.rect(), QColor(theme.PANEL))
@@ -131,7 +140,8 @@ class CursorField(SceneView):
             painter.setBrush(QColor(theme.BACKGROUND))
             painter.drawRect(QRectF(-FIELD, -FIELD, 2 * FIELD, 2 * FIELD))
             if scene.target:
-                centre, radius = QPointF(*scene.target.details["centre"]), scene.target.details["width"] / 2
+                centre = QPointF(*scene.target.details["centre"])
+                radius = scene.target.details["width"] / 2
                 colour = theme.GOOD if scene.inside else theme.ACCENT
                 painter.setPen(Qt.PenStyle.NoPen)
                 for opacity, size in (0.5, radius), (1.0, radius * scene.held):

@@ -151,7 +151,8 @@ class TrackingStage(TaskStage):
             self._dot.setData([point[0]], [point[1]])
 
     def _draw_target(self, level: float) -> None:
-        ramp_s, length_s = self._task.settings.ramp, self._task.length_s
+        ramp_s = self._task.settings.ramp
+        length_s = self._task.length_s
         self.plot.set_message("")
         self._target.setData([-_MARGIN_S, 0, ramp_s, length_s - ramp_s, length_s], [0, 0, level, level, 0])
 

@@ -30,7 +30,8 @@ class SubjectWindow:
     def watch(self, run: TaskRun[Any], asked_to_stop: threading.Event) -> None:
         """Returns when the test is over, or is to be stopped."""
         assert run.recorder is not None
-        finished, loop = run.recorder.finished, QEventLoop()
+        finished = run.recorder.finished
+        loop = QEventLoop()
 
         def look() -> None:
             if finished.is_set() or asked_to_stop.is_set() or not self.stage.isVisible():

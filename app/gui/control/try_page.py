@@ -48,7 +48,8 @@ class Sight(QStackedWidget):
 
 class TryPage(ControlPage):
     def __init__(self, station: WatchedStation, bar: ModelBar, jobs: JobBar) -> None:
-        self.sight, self.subject_sight = Sight(), Sight()
+        self.sight = Sight()
+        self.subject_sight = Sight()
         super().__init__(station, bar, jobs, self.subject_sight)
         self.run: ModelTaskRun | None = None
         self.shown_s = 0.0  # the model's time that the views have reached
@@ -167,7 +168,8 @@ class TryPage(ControlPage):
             self.say(" ".join(self._station.outputs.warnings()), "warning")
 
     def _recorded(self, recorder: Recorder) -> None:
-        session, status = recorder.plan.output, recorder.status()
+        session = recorder.plan.output
+        status = recorder.status()
         if recorder.error or session is None:
             return
         if status.done < status.total:
@@ -196,7 +198,8 @@ class TryPage(ControlPage):
 
     def _arrange(self) -> None:
         super()._arrange()
-        chosen, cueing = self._bar.chosen, self.recorder is not None
+        chosen = self._bar.chosen
+        cueing = self.recorder is not None
         self.start_button.setHidden(self.running or self._bar.model.count() == 0)
         self.start_button.setEnabled(chosen is not None)
         self.train_button.setHidden(self.running)

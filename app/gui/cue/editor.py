@@ -108,7 +108,8 @@ class ProtocolEditor(QDialog):
         assert protocol.table is not None
         self.resize(_SIZE.boundedTo(self.screen().availableSize() - _FRAME))
         self.saved_path: Path | None = None
-        self._folder, self._values = folder, protocol.table.model_dump()
+        self._folder = folder
+        self._values = protocol.table.model_dump()
         for entry, movement in zip(self._values["movements"], protocol.movements, strict=True):
             entry.update(picture=movement.picture, sound=movement.sound)
         name = f"{protocol.name}-copy" if protocol.name in builtin_names() else protocol.name

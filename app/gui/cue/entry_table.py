@@ -104,7 +104,8 @@ class EntryTable(QWidget):
         ]
 
     def _text(self, line: int, column: int) -> str:
-        choice, item = self.table.cellWidget(line, column), self.table.item(line, column)
+        choice = self.table.cellWidget(line, column)
+        item = self.table.item(line, column)
         return choice.currentText() if isinstance(choice, QComboBox) else item.text().strip() if item else ""
 
     def _fill(self, entries: list[Entry]) -> None:
@@ -186,6 +187,7 @@ class EntryTable(QWidget):
         picker.open()
 
     def _choose_file(self, column: int) -> None:
-        line, what = max(0, self.table.currentRow()), self._columns[column]
+        line = max(0, self.table.currentRow())
+        what = self._columns[column]
         if path := QFileDialog.getOpenFileName(self, f"{what.title} for row {line + 1}", "", what.files)[0]:
             self.table.setItem(line, column, QTableWidgetItem(path))

@@ -25,8 +25,11 @@ class TimelinePreview(QWidget):
         if not self.steps:
             return
         lanes = list(dict.fromkeys(step.movement.label for step in self.steps))
-        total_s, height = sum(step.duration_s for step in self.steps), self.height() - _AXIS_PX
-        scale, lane, at = self.width() / total_s, height / len(lanes), 0.0
+        total_s = sum(step.duration_s for step in self.steps)
+        height = self.height() - _AXIS_PX
+        scale = self.width() / total_s
+        lane = height / len(lanes)
+        at = 0.0
         with QPainter(self) as painter:
             painter.fillRect(0, 0, self.width(), height, QColor(theme.PANEL))
             for step in self.steps:
@@ -36,7 +39,8 @@ class TimelinePreview(QWidget):
                 painter.fillRect(QRectF(left, top, max(1.5, step.move_s * scale), lane), QColor(theme.ACCENT))
                 at += step.duration_s
             painter.setPen(QColor(theme.MUTED))
-            axis, align = QRectF(0, height, self.width(), _AXIS_PX), Qt.AlignmentFlag
+            axis = QRectF(0, height, self.width(), _AXIS_PX)
+            align = Qt.AlignmentFlag
             painter.drawText(axis, align.AlignLeft, "0:00")
             painter.drawText(
                 axis, align.AlignHCenter, "Time (min). A lane for each movement; columns are breaks"

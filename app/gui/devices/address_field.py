@@ -46,7 +46,10 @@ def discover(link: str, kind: str) -> list[tuple[str, str]]:
 class AddressField(QWidget):
     def __init__(self, kind: str, link: str, hint: str, address: str, folder: Path) -> None:
         super().__init__()
-        self._kind, self._link, self._help, self._folder = kind, link, hint, folder
+        self._kind = kind
+        self._link = link
+        self._help = hint
+        self._folder = folder
         self._search = Background(self)
         self.box = Choice(editable=True)
         self.box.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)

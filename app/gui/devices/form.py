@@ -23,7 +23,9 @@ class DeviceForm(QWidget):
 
     def __init__(self, known: dict[str, Spec], folder: Path, second: bool = False) -> None:
         super().__init__()
-        self._known, self._folder, self._second = known, folder, second
+        self._known = known
+        self._folder = folder
+        self._second = second
         self.kind = Choice(maxVisibleItems=20)
         self.kind.setToolTip("The kind of device. Its settings appear below.")
         keep_narrow(self.kind)
@@ -53,7 +55,8 @@ class DeviceForm(QWidget):
         """Only what differs from the defaults. Raises MyocueError if the form is incomplete."""
         if not (kind := self.kind.currentData()):
             return ""
-        device, address = device_class(kind), self.address.address() if self.address else ""
+        device = device_class(kind)
+        address = self.address.address() if self.address else ""
         if not address and device.LINK in ADDRESS_NAMES:
             raise MyocueError(f"Choose the {ADDRESS_NAMES[device.LINK].lower()} for {device.TITLE}.")
         options = entered(self.fields)
@@ -63,7 +66,9 @@ class DeviceForm(QWidget):
 
     def _kind_chosen(self) -> None:
         old, self._page = self._page, QWidget()
-        self.address, self.electrodes, self.fields = None, None, {}
+        self.address = None
+        self.electrodes = None
+        self.fields = {}
         form = QGridLayout(self._page)  # a QFormLayout squeezes wrapped hints in a scrolling page
         form.setContentsMargins(0, 6, 0, 0)
         form.setColumnStretch(1, 1)

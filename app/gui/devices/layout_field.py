@@ -34,7 +34,8 @@ class LayoutField(QWidget):
         value = value.strip()
         if value.upper() in OTB_GRIDS:
             value = value.upper()
-        self.choice, self.detail = Choice(), QLineEdit()
+        self.choice = Choice()
+        self.detail = QLineEdit()
         self.choice.setToolTip("Where the electrodes sit. It shapes the heatmap and is stored with sessions.")
         for key, (name, _) in choices.items():
             self.choice.addItem(name, key)

@@ -128,7 +128,8 @@ class OutputsDialog(QDialog):
     def _start(self) -> None:
         """An output to the same place gives way to the new one."""
         text = self.spec()
-        new, outputs = parse_spec(text), self._station.outputs
+        new = parse_spec(text)
+        outputs = self._station.outputs
         others = [spec for spec in outputs.specs if _place(parse_spec(spec)) != _place(new)]
         try:
             outputs.use([*others, text])

@@ -74,6 +74,7 @@ class DevicePreview(QObject):
 
     def _proceed(self, _: None = None) -> None:
         if not self._releasing.busy:
-            action, self._next = self._next, None
+            action = self._next
+            self._next = None
             if action:
                 action()

@@ -67,7 +67,8 @@ def _field(setting: Setting, value: str, changed: Callable[[], object]) -> QComb
 
 
 def add_row(form: QGridLayout, title: str, field: QWidget) -> None:
-    label, line = QLabel(title), form.rowCount()
+    label = QLabel(title)
+    line = form.rowCount()
     label.setMinimumHeight(28)  # level with the field's first line
     label.setBuddy(field)
     form.addWidget(label, line, 0, Qt.AlignmentFlag.AlignTop)

@@ -21,11 +21,13 @@ class Banner(QWidget):
     def __init__(self, clinic: ClinicState, game_shown: Callable[[], bool]) -> None:
         """While the page has the game, which has its own instruction, this counts the tries."""
         super().__init__()
-        self._clinic, self._game_shown = clinic, game_shown
+        self._clinic = clinic
+        self._game_shown = game_shown
         self._trouble_in: object = None  # the task during which the news was said, if it is trouble
         self.news = theme.text_label(WELCOME)
         self.news.setStyleSheet("font-size: 16px")
-        self.prompt, self.seconds = theme.text_label(), theme.text_label(role="muted")
+        self.prompt = theme.text_label()
+        self.seconds = theme.text_label(role="muted")
         self.prompt.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         for label in self.prompt, self.seconds:
             label.setWordWrap(False)
@@ -78,7 +80,8 @@ class Banner(QWidget):
         streaming = coach.source.state == "streaming"
         more = len(coach.waiting)
         self.stop_button.setText(f"Stop ({more} more to come)" if more else "Stop")
-        text, small = task.prompt.text, streaming and self._game_shown()
+        text = task.prompt.text
+        small = streaming and self._game_shown()
         if small and not isinstance(task, Guided):
             text = f"Try {task.attempt.number} of {task.exercise.tries}"
             text += f", {level_words(task.attempt.difficulty)}" if task.exercise.limits else ""

@@ -84,7 +84,8 @@ class BodyMap(QWidget):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.fillRect(self.rect(), QColor(theme.PANEL))
             for picture in _PICTURES:
-                sketch, camera = sketch_of(picture, self._left), self._camera(picture)
+                sketch = sketch_of(picture, self._left)
+                camera = self._camera(picture)
                 sketch.paint(painter, camera)
                 line = QRectF(camera.box.left(), camera.box.bottom(), camera.box.width(), 18)
                 draw_text(painter, line, sketch.caption, theme.MUTED)
@@ -97,7 +98,8 @@ class BodyMap(QWidget):
 
     def _camera(self, picture: Picture) -> Camera:
         left, top, width, height = _PICTURES[picture]
-        across, down = self.width(), self.height() - _LINE - 10
+        across = self.width()
+        down = self.height() - _LINE - 10
         box = QRectF(left * across, _LINE + 6 + top * down, width * across, height * down).adjusted(
             6, 2, -6, -18
         )

@@ -20,7 +20,8 @@ class ChartView(Plot):
         self.graph.x_axis.setGrid(False)
 
     def show_chart(self, chart: Chart) -> None:
-        self.chart, self.title = chart, chart.title
+        self.chart = chart
+        self.title = chart.title
         self.setAccessibleName(chart.title)
         graph, keys = self.graph, []
         graph.clear()

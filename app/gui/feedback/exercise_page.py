@@ -32,11 +32,15 @@ class ExercisePage(QWidget):
 
     def __init__(self, clinic: ClinicState, screen_open: Callable[[], bool]) -> None:
         super().__init__()
-        self._clinic, self._screen_open = clinic, screen_open
+        self._clinic = clinic
+        self._screen_open = screen_open
         self._offered: object = None  # what the form was filled from
         self._coach: Coach | None = None
         self._code = ""
-        self.form, self.work, self.other, self.score = ExerciseForm(), Gauge(), Gauge(), Scoreboard()
+        self.form = ExerciseForm()
+        self.work = Gauge()
+        self.other = Gauge()
+        self.score = Scoreboard()
         self.sound = configured(
             QCheckBox("Sound"), toolTip="A tone while on target, and a chime for a success"
         )
@@ -53,7 +57,8 @@ class ExercisePage(QWidget):
         self._by_hand_too = button("Threshold by hand", _BY_HAND, self._measure_rest)
         self._settings = self._lay_settings()
         self._views = QStackedWidget()
-        self._uncalibrated, self._gauges = self._lay_notice(), QWidget()
+        self._uncalibrated = self._lay_notice()
+        self._gauges = QWidget()
         column = QVBoxLayout(self._gauges)
         column.setContentsMargins(0, 0, 0, 0)
         column.addLayout(row(self.work, self.other), 1)
@@ -116,7 +121,8 @@ class ExercisePage(QWidget):
         return notice
 
     def _add(self, coach: Coach) -> None:
-        clinic, exercise = self._clinic, self.form.exercise
+        clinic = self._clinic
+        exercise = self.form.exercise
         exercise.check(None)
         if not clinic.patient.code:
             clinic.said.emit("Open a patient first: a programme is kept with the patient.", True)
@@ -135,17 +141,21 @@ class ExercisePage(QWidget):
 
     def _show_patient(self) -> None:
         """Every setting comes from the patient's own set-up, or else is the usual one."""
-        patient, coach = self._clinic.patient, self._clinic.coach
+        patient = self._clinic.patient
+        coach = self._clinic.coach
         self.sound.setChecked(patient.sound)
         if self._code or coach is not self._coach:  # what was set with nobody open is for the next patient
             self.form.show_exercise(USUAL)
-        self._coach, self._code, self._offered = coach, patient.code, None
+        self._coach = coach
+        self._code = patient.code
+        self._offered = None
         self._refresh()
         if coach and patient.exercise and patient.fits(coach.info):
             self.form.show_exercise(patient.exercise.among(choices(coach.sites, coach.calibration)))
 
     def _refresh(self) -> None:
-        coach, ready = self._clinic.coach, self._clinic.ready
+        coach = self._clinic.coach
+        ready = self._clinic.ready
         if coach is not self._coach:
             self._show_patient()
             return
@@ -179,7 +189,8 @@ class ExercisePage(QWidget):
     def _show_levels(self, coach: Coach, calibration: Calibration, exercise: Exercise) -> None:
         ages = coach.time_s - np.array([time_s for time_s, _ in coach.recent])
         activity = np.array([values for _, values in coach.recent]).reshape(-1, len(coach.info.channels))
-        percent, under = calibration.percent(activity), (0.0, exercise.line)
+        percent = calibration.percent(activity)
+        under = (0.0, exercise.line)
         self.work.band = under if exercise.kind == "relax" else (exercise.low, exercise.high)
         self.other.band = under if exercise.kind == "isolate" else None
         highest = max(scale_top(exercise), 1.3 * exercise.line if self.other.band else 0)

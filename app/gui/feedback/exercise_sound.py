@@ -25,7 +25,8 @@ class ExerciseSound(QObject):
 
     def close(self) -> None:
         self._later.stop()
-        tone, self.tone = self.tone, None
+        tone = self.tone
+        self.tone = None
         if tone:
             tone.close()
 
@@ -41,7 +42,8 @@ class ExerciseSound(QObject):
         task = wanted if isinstance(wanted, Exercising) else None
         if task is self._task:
             return
-        before, self._task = self._task, task
+        before = self._task
+        self._task = task
         if before and before.done:
             self._later.start()
         elif task:

@@ -69,7 +69,9 @@ class _GaugeGraph(Graph):
         self.x_axis.setHeight(_FOOT * scale)
 
     def drawForeground(self, painter: QPainter, _: QRectF) -> None:
-        box, scale, now = self.box.geometry(), self.text_scale, self._now
+        box = self.box.geometry()
+        scale = self.text_scale
+        now = self._now
         bar = QRectF(box.right() + _GAP * scale, box.top(), _BAR * scale, box.height())
         inside = self._band is not None and self._band[0] <= now <= self._band[1]
         painter.fillRect(bar, QColor(theme.RAISED))

@@ -14,7 +14,8 @@ from myocue.devices.registry import device_class, parse_spec
 class LivePage(QWidget):
     def __init__(self, clinic: ClinicState) -> None:
         super().__init__()
-        self._clinic, station = clinic, clinic.station
+        self._clinic = clinic
+        station = clinic.station
         self._shown: object = None  # the calibration that the panel has
         self.panel = LivePanel(station)
         self._traces_heights = self.panel.traces.minimumHeight(), self.panel.traces.maximumHeight()

@@ -34,7 +34,8 @@ class MusclesDialog(QDialog):
     def __init__(self, clinic: ClinicState, coach: Coach, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Name the muscles")
-        self._coach, self._before = coach, coach.sites
+        self._coach = coach
+        self._before = coach.sites
         self._highest = 0.0
         self.chosen = QButtonGroup(self)
         self.names: list[Choice] = []

@@ -27,7 +27,8 @@ class PatientFile(QObject):
         super().__init__(parent)
         self.patient = Patient()
         self.progress = PatientProgress("")
-        self._station, self._study = station, station.study
+        self._station = station
+        self._study = station.study
         self._side_known = False
         self._unwritten: dict[Path, Patient] = {}  # changed, and perhaps not yet on the disk
         self._disk = Background(self)
@@ -40,7 +41,8 @@ class PatientFile(QObject):
         """A new patient takes over a set-up that was made while nobody was open, and never another's."""
         self._save_now()
         fresh = Patient(code) if self.patient.code or not code else replace(self.patient, code=code)
-        self._study, kept = self._station.study, None
+        self._study = self._station.study
+        kept = None
         try:
             if code:
                 kept = self._unwritten.get(patient_path(self._study, code)) or load_patient(self._study, code)
@@ -75,7 +77,8 @@ class PatientFile(QObject):
             self._save()
 
     def _save(self) -> None:
-        study, patient = self._study, self.patient
+        study = self._study
+        patient = self.patient
 
         def written(_: None) -> None:
             path = patient_path(study, patient.code)
@@ -85,7 +88,8 @@ class PatientFile(QObject):
         self._disk.run(lambda: save_patient(study, patient), written)
 
     def _read_visits(self) -> None:
-        study, code = self._study, self.patient.code
+        study = self._study
+        code = self.patient.code
         self._disk.forget()
         if code:
             self._disk.ask(lambda: read_progress(study, code), self._take_visits)

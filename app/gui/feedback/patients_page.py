@@ -39,7 +39,8 @@ class PatientsPage(QWidget):
         self.list = configured(QListWidget(), accessibleName="Patients")
         self.list.setStyleSheet("QListView::item { padding: 5px }")
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.record, self.programme = _Record(clinic), ProgrammeBox(clinic)
+        self.record = _Record(clinic)
+        self.programme = ProgrammeBox(clinic)
         self._details = QStackedWidget()
         nobody = theme.text_label(
             "Click a patient to open them, or type a new code and press Add.", "heading"
@@ -85,7 +86,8 @@ class PatientsPage(QWidget):
         self._fill()
 
     def _fill(self) -> None:
-        code, typed = self._clinic.patient.code, self.search.text().strip()
+        code = self._clinic.patient.code
+        typed = self.search.text().strip()
         unlisted = [Listed(code)] if code and not self._knows(code) else []
         self.list.clear()
         for patient in unlisted + self._listed:
@@ -192,7 +194,8 @@ class _Record(QWidget):
         self._show_goals()
 
     def _tick(self, item: QListWidgetItem) -> None:
-        goals, number = list(self._file.patient.goals), self.goals.row(item)
+        goals = list(self._file.patient.goals)
+        number = self.goals.row(item)
         ticked = item.checkState() == Qt.CheckState.Checked
         if ticked != bool(goals[number].reached):
             goals[number] = Goal(goals[number].text, date.today().isoformat() if ticked else "")

@@ -19,7 +19,8 @@ from myocue.storage.files import safe_name
 class SummaryButtons(QWidget):
     def __init__(self, clinic: ClinicState, progress: Callable[[], PatientProgress]) -> None:
         super().__init__()
-        self._clinic, self._progress = clinic, progress
+        self._clinic = clinic
+        self._progress = progress
         self.print_button = button("Print…", "Print the summary", self._print, primary=True)
         self.pdf_button = button("Save as PDF…", "Save the summary", self._save)
         self.setLayout(line := row(self.pdf_button, self.print_button))
@@ -43,7 +44,8 @@ class SummaryButtons(QWidget):
         self._drawing.run(save, lambda _: self._clinic.said.emit(f"Saved {path}", False))
 
     def _print(self) -> None:
-        progress, printer = self._progress(), QPrinter(QPrinter.PrinterMode.HighResolution)
+        progress = self._progress()
+        printer = QPrinter(QPrinter.PrinterMode.HighResolution)
         printer.setDocName(f"Progress of {progress.subject}")
         if not QPrintDialog(printer, self).exec():
             return

@@ -68,7 +68,8 @@ class ProgrammeBox(QWidget):
         self._refresh()
 
     def _refresh(self) -> None:
-        patient, coach = self._clinic.patient, self._clinic.coach
+        patient = self._clinic.patient
+        coach = self._clinic.coach
         names = list(dict.fromkeys(site.name for site in patient.sites if site.muscle))
         words = listed(names, 6) or "None is named. Name them once, and exercises show their movements."
         if coach and not patient.fits(coach.info):
@@ -92,7 +93,8 @@ class ProgrammeBox(QWidget):
         self.run_button.setEnabled(self._clinic.ready and bool(self._shown))
 
     def _move_up(self) -> None:
-        steps, number = list(self._clinic.patient.programme), self.steps.currentRow()
+        steps = list(self._clinic.patient.programme)
+        number = self.steps.currentRow()
         steps.insert(number - 1, steps.pop(number))
         self._clinic.file.change(programme=tuple(steps))
         self.steps.setCurrentRow(number - 1)

@@ -77,7 +77,8 @@ class ProgressPage(QWidget):
         self.empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.summary = SummaryButtons(clinic, lambda: replace(self.progress, patient=clinic.patient))
         self.charts = [ChartView() for _ in range(4)]
-        self.changes, self.table = _table("What changed", changes.COLUMNS), _table("Visits", rows.COLUMNS)
+        self.changes = _table("What changed", changes.COLUMNS)
+        self.table = _table("Visits", rows.COLUMNS)
         self.record = configured(
             QPlainTextEdit(), readOnly=True, placeholderText="Goals and notes are written under Patients."
         )
@@ -100,7 +101,9 @@ class ProgressPage(QWidget):
     def _lay_out(self) -> None:
         for name in "What changed", "Charts", "Visits":
             self.tabs.addTab(name)
-        changed, drawn, visits = QVBoxLayout(), QVBoxLayout(), QVBoxLayout()
+        changed = QVBoxLayout()
+        drawn = QVBoxLayout()
+        visits = QVBoxLayout()
         self.changes.horizontalHeader().setStretchLastSection(False)
         self.changes.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.record.setFixedWidth(240)
@@ -150,7 +153,8 @@ class ProgressPage(QWidget):
         self._reading.ask(read, lambda found: self._show(*found))
 
     def _show(self, recovered: list[str], progress: PatientProgress, removed: list[Path]) -> None:
-        self.progress, self._removed = progress, removed
+        self.progress = progress
+        self._removed = removed
         if recovered:
             self._clinic.said.emit(" ".join(recovered), False)
         if progress.real:
@@ -171,7 +175,8 @@ class ProgressPage(QWidget):
         self._enable()
 
     def _show_visits(self, progress: PatientProgress) -> None:
-        count, patient = len(progress.rows), self._clinic.patient
+        count = len(progress.rows)
+        patient = self._clinic.patient
         code = self.title.fontMetrics().elidedText(progress.subject, Qt.TextElideMode.ElideRight, 110)
         self.title.setText(f"{code}: {counted(count, 'visit')}")
         for view, chart in zip(self.charts, charts(progress), strict=True):

@@ -59,7 +59,9 @@ class Tiring(Canvas):
 class Scoreboard(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.advice, self.count, self.details = _large(30), _large(30), _large(16)
+        self.advice = _large(30)
+        self.count = _large(30)
+        self.details = _large(16)
         self.advice.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.details.setWordWrap(True)
         self.details.setToolTip("Co-contraction is 0% when one muscle works alone, 100% when both work alike")
@@ -93,7 +95,8 @@ class Scoreboard(QWidget):
             self.details.setText("Set the exercise, then press Start exercise.")
             self._held(0, 1, "")
             return
-        outcome, exercise = task.outcome, task.asked
+        outcome = task.outcome
+        exercise = task.asked
         trying = running and task.prompt.kind == "try"
         between = f"Try {task.attempt.number} is next" if running else "Finished" if task.done else "Stopped"
         self.advice.setText((task.advice or "✓ Hold it") if trying else between)

@@ -69,11 +69,13 @@ class SidesPage(QWidget):
         self._clinic.do(measure)
 
     def _look(self) -> Showing:
-        coach, pair = self._clinic.coach, self.pair
+        coach = self._clinic.coach
+        pair = self.pair
         return Showing("", "sides", sides=coach.sides(pair) if coach and pair else None)
 
     def _refresh(self) -> None:
-        coach, patient = self._clinic.coach, self._clinic.patient
+        coach = self._clinic.coach
+        patient = self._clinic.patient
         sites = coach.sites if coach else ()
         if (offered := (sites, patient.code)) != self._offered:
             self._offered = offered
@@ -85,7 +87,8 @@ class SidesPage(QWidget):
             control.setEnabled(bool(coach and not coach.task))
 
     def _read(self) -> None:
-        coach, pair = self._clinic.coach, self.pair
+        coach = self._clinic.coach
+        pair = self.pair
         if not self.isVisible():
             return
         if not (coach and pair):

@@ -17,7 +17,8 @@ class TargetBar(QWidget):
 
     def __init__(self, clinic: ClinicState, panel: LivePanel) -> None:
         super().__init__()
-        self._clinic, self._panel = clinic, panel
+        self._clinic = clinic
+        self._panel = panel
         self.capture_button = button(
             "Capture target", "Keep the present pattern to aim for (T)", lambda: clinic.do(self._capture)
         )

@@ -20,7 +20,8 @@ class TargetDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Choose a target")
         self.resize(620, 420)
-        self._study, self._info = study, info
+        self._study = study
+        self._info = info
         self._offers: list[Offer] = []
         self._nothing = (
             f"{subject} has no earlier visit" if subject else "Open a patient to see their visits"

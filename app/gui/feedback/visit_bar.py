@@ -65,7 +65,8 @@ class VisitBar(QWidget):
         (self.calibrate_button if self._clinic.visit else self.subject).setFocus()
 
     def _refresh(self) -> None:
-        clinic, visit = self._clinic, self._clinic.visit
+        clinic = self._clinic
+        visit = self._clinic.visit
         self.subject.setReadOnly(visit is not None)
         self.side.setEnabled(visit is None)
         self.visit_button.setEnabled(not visit.recorder.stopping if visit else clinic.ready)

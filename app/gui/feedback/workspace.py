@@ -53,7 +53,8 @@ class FeedbackWorkspace(QWidget):
         self._task: object = None
         self._source = station.acquisition
         self.tabs = QTabBar(drawBase=False, usesScrollButtons=False, expanding=False)
-        self.visit_bar, self.live = VisitBar(clinic), LivePage(clinic)
+        self.visit_bar = VisitBar(clinic)
+        self.live = LivePage(clinic)
         self.banner = Banner(clinic, lambda: self.tabs.currentIndex() == EXERCISE and self.exercise.playing)
         self.panel = self.live.panel
         self.targets = TargetBar(clinic, self.panel)
@@ -176,7 +177,8 @@ class FeedbackWorkspace(QWidget):
             self.patient_screen.hide()
 
     def _follow_device(self) -> None:
-        before, self._source = self._source, self.clinic.station.acquisition
+        before = self._source
+        self._source = self.clinic.station.acquisition
         if self._source is not before and self._source and self._source.replayed:
             self.tabs.setCurrentIndex(LIVE)
 

@@ -83,7 +83,8 @@ class CheckPage(QWidget):
         self.refresh()
 
     def refresh(self) -> None:
-        station, plan = self._station, self._plan
+        station = self._station
+        plan = self._plan
         if plan is None or not self.isVisible():
             return
         source = station.acquisition

@@ -55,7 +55,9 @@ class SummaryPage(QWidget):
         layout.addLayout(bottom)
 
     def show_run(self, path: Path, title: str, error: str = "") -> None:
-        self.path, text, notes = path, "", []
+        self.path = path
+        text = ""
+        notes = []
         unfinished = journal_path(path).exists()
         purpose = "train a model on this session"
         by_label: dict[str, list[Trial]] = {}

@@ -151,9 +151,11 @@ class RecordWorkspace(QWidget):
         if station.recording:
             self._start_over("Another workspace is recording. Finish that first.")
             return
-        spec, second = station.spec, station.second
+        spec = station.spec
+        second = station.second
         if plan.earlier and parse_spec(spec).kind == "sim":
-            spec, second = plan.meta.device, plan.meta.device_settings.get("second_device", "")
+            spec = plan.meta.device
+            second = plan.meta.device_settings.get("second_device", "")
         station.connect_for(plan.protocol.montage, spec, second)
         self._plan = plan
         self._show(self.check, RecordStep.SIGNAL_CHECK)
@@ -175,7 +177,8 @@ class RecordWorkspace(QWidget):
             self.notice.say(str(error))
 
     def _follow_demo(self, plan: Plan) -> None:
-        recorder, source = self._station.recorder, self._station.acquisition
+        recorder = self._station.recorder
+        source = self._station.acquisition
         if recorder and recorder.plan is plan:
             self._follow(recorder)
         else:
@@ -183,7 +186,8 @@ class RecordWorkspace(QWidget):
             self._start_over(source.message if source else "")
 
     def _leave_demo(self) -> None:
-        before, self._before_demo = self._before_demo, None
+        before = self._before_demo
+        self._before_demo = None
         if before and not self._station.recording:
             self._station.connect_device(before[0], None, before[1])
 
@@ -192,7 +196,8 @@ class RecordWorkspace(QWidget):
         self.run.follow(recorder)
 
     def _ended(self, recorder: Recorder) -> None:
-        demo, path = self._before_demo is not None, recorder.plan.output
+        demo = self._before_demo is not None
+        path = recorder.plan.output
         self._leave_demo()
         if path is None:
             self._show(self.check, RecordStep.SIGNAL_CHECK)

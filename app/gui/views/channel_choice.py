@@ -37,7 +37,8 @@ class ChannelChoice(QFrame):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, Qt.WindowType.Popup)
         self.setFrameShape(QFrame.Shape.StyledPanel)
-        self.typed, self.ticks = QLineEdit(), QListWidget()
+        self.typed = QLineEdit()
+        self.ticks = QListWidget()
         self.typed.setAccessibleName("Channels to show")
         self.typed.setPlaceholderText("or type numbers and names, such as 1-4, 7")
         self.typed.setClearButtonEnabled(True)
@@ -56,7 +57,8 @@ class ChannelChoice(QFrame):
         self._names = names
         self._tick(shown if len(shown) < len(names) else [])
         self.typed.clear()
-        corner, room = under.mapToGlobal(under.rect().bottomLeft()), under.screen().availableGeometry()
+        corner = under.mapToGlobal(under.rect().bottomLeft())
+        room = under.screen().availableGeometry()
         self.move(
             min(corner.x(), room.right() - self.width()), min(corner.y(), room.bottom() - self.height())
         )

@@ -74,7 +74,8 @@ class Heatmap(Canvas):
         self.values = values
         changed = self._history.add(values, time_s)
         if self.mode != "time":
-            shares, resting = np.fmin(1, self._shares()), self._scale.resting
+            shares = np.fmin(1, self._shares())
+            resting = self._scale.resting
             changed = resting != self._painted[1] or np.abs(shares - self._painted[0]).max() > _UNSEEN
             if changed:
                 self._painted = shares, resting
@@ -126,7 +127,8 @@ class Heatmap(Canvas):
 
     def _frame_grid(self, painter: QPainter, area: QRectF) -> None:
         layout = self._layout
-        columns, rows = layout.columns, layout.rows
+        columns = layout.columns
+        rows = layout.rows
         cell = max(0.01, min((area.width() - 28) / columns, (area.height() - 38) / rows))
         self._cell = cell
         self._plot = plot = box_at(area.center() + QPointF(12, -19), cell * columns, cell * rows)
@@ -159,7 +161,8 @@ class Heatmap(Canvas):
             write(painter, box_at(place, label_width), names[k], colour=theme.TEXT)
 
     def _frame_rows(self, painter: QPainter, area: QRectF) -> None:
-        count, timed = len(self._names), self.mode == "time"
+        count = len(self._names)
+        timed = self.mode == "time"
         if timed:
             area = area.adjusted(0, 0, -8, -20)
         else:
@@ -182,7 +185,8 @@ class Heatmap(Canvas):
 
     def _place(self, column: float, row: float) -> QPointF:
         """Where a position on a grid or a ring is drawn."""
-        plot, columns = self._plot, self._columns
+        plot = self._plot
+        columns = self._columns
         if self._layout.kind == "ring":
             return toward(plot.center(), plot.width() * 3 / 8, (column - 1) / columns)
         return plot.topLeft() + QPointF(column - 0.5, row - 0.5) * self._cell
@@ -227,7 +231,8 @@ class Heatmap(Canvas):
             painter.drawImage(box_at(place, cell, cell), image, part)
 
     def _draw_ring(self, painter: QPainter, shares: Values) -> None:
-        count, radius = len(self._names), self._plot.width() / 2
+        count = len(self._names)
+        radius = self._plot.width() / 2
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(QPen(QColor(theme.PANEL), 2) if count <= 32 else QPen(Qt.PenStyle.NoPen))
         span = 5760 / count  # Qt counts sixteenths of a degree, anticlockwise from the right

@@ -174,8 +174,11 @@ class LivePanel(QWidget):
         acquisition = self._holder.acquisition
         info = acquisition.streams.get("emg") if acquisition else None
         if info is not self.info or acquisition is not self._shown:
-            self._shown, self._pause, self._count = acquisition, None, 0
-            self.info, self.live = info, info is not None
+            self._shown = acquisition
+            self._pause = None
+            self._count = 0
+            self.info = info
+            self.live = info is not None
             self._scaled_s = 0.0
             self.quality.reset()
             if info:
@@ -199,7 +202,8 @@ class LivePanel(QWidget):
         data, self._count = acquisition.since(acquisition.count() - window)
         if len(data) < window:
             return
-        values, time_s = activity(data[-window:], info), self._count / info.rate_hz
+        values = activity(data[-window:], info)
+        time_s = self._count / info.rate_hz
         if not self.paused:
             if time_s - self._scaled_s >= _SCALE_STEP_S:
                 self.scale.follow(values, time_s - self._scaled_s)

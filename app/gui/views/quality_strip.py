@@ -41,8 +41,10 @@ class QualityStrip(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.source, self.verdict = theme.text_label(role="badge"), theme.text_label(role="heading")
-        self.figures, self.advice = theme.text_label(role="muted"), theme.text_label(role="warning")
+        self.source = theme.text_label(role="badge")
+        self.verdict = theme.text_label(role="heading")
+        self.figures = theme.text_label(role="muted")
+        self.advice = theme.text_label(role="warning")
         row = QHBoxLayout()
         row.setSpacing(12)
         for label in self.source, self.verdict, self.figures:
@@ -75,13 +77,15 @@ class QualityStrip(QWidget):
         now = time.monotonic()
         if now - self._looked_at < _LOOK_S:
             return
-        self._looked_at, info = now, acquisition.streams["emg"]
+        self._looked_at = now
+        info = acquisition.streams["emg"]
         stale = acquisition.state != self._state
         if not self._judge.busy and now - self._judged_at >= 1:
             if now - self._judged_at > _HELD:  # the views were hidden meanwhile
                 self._judged.clear()
                 self._lost.clear()
-            self._judged_at, stale = now, True
+            self._judged_at = now
+            stale = True
             self._lost.append(acquisition.lost())
             data = acquisition.latest(JUDGED_S)
             if len(data) >= max(2, info.rate_hz) and self._lost_lately() <= _MOST_LOST * len(data):
@@ -104,7 +108,8 @@ class QualityStrip(QWidget):
         return self._lost[-1] - self._lost[0]
 
     def _describe(self, acquisition: Acquisition) -> None:
-        info, rate = acquisition.streams["emg"], acquisition.measured_rate()
+        info = acquisition.streams["emg"]
+        rate = acquisition.measured_rate()
         self.source.setText(acquisition.badge)
         self.source.setVisible(bool(acquisition.badge))
         troubles = acquisition.warnings()
@@ -113,7 +118,8 @@ class QualityStrip(QWidget):
         lines = describe_faults(self.flags, info.channels) + troubles
         if self._state != "streaming":
             states = {"reconnecting": "Signal lost: reconnecting…", "ended": "The replay has ended"}
-            verdict, lines = states.get(self._state, "No signal"), [acquisition.message]
+            verdict = states.get(self._state, "No signal")
+            lines = [acquisition.message]
         elif faulty := sum(flag not in ("ok", "unused") for flag in self.flags):
             verdict = f"Check {faulty} of {len(self.flags)} channels"
         elif troubles:

@@ -95,7 +95,8 @@ class Radar(Canvas):
 
     def set_target(self, values: Values, name: str) -> None:
         """Aim for a pattern of one level a channel, in any unit and at any strength."""
-        levels, channels = np.array(values, float), len(self._members)
+        levels = np.array(values, float)
+        channels = len(self._members)
         if levels.shape != (channels,):
             raise MyocueError(
                 f"The target {name!r} has {levels.size} channels but the signal has {channels}. "
@@ -115,7 +116,9 @@ class Radar(Canvas):
         self._aim(None, "", captured=False)
 
     def _aim(self, values: Values | None, name: str, captured: bool) -> None:
-        self.target_values, self.target_name, self._captured = values, name, captured
+        self.target_values = values
+        self.target_name = name
+        self._captured = captured
         self.rescale()
 
     def _recent(self, seconds: float) -> Values:
@@ -151,7 +154,8 @@ class Radar(Canvas):
             self.update_part(box_at(self._web.centre, reach, reach))
         else:
             return
-        self._painted, self._painted_score = shapes, score
+        self._painted = shapes
+        self._painted_score = score
 
     def _score_text(self) -> str:
         if (score := self.score) is None:
@@ -164,7 +168,8 @@ class Radar(Canvas):
 
     def _outline(self) -> Values | None:
         """The target's spokes, in the scale's unit."""
-        target, scale = self.target_values, self._scale
+        target = self.target_values
+        scale = self._scale
         if target is None:
             return None
         if self._captured:

@@ -21,7 +21,8 @@ class Web:
         set_size(painter, 14 if len(names) <= _FEW else 12)
         measure = painter.fontMetrics().horizontalAdvance
         self._area = area
-        self.numbered, self._labels = "", list(map(spoken, names))
+        self.numbered = ""
+        self._labels = list(map(spoken, names))
         if len(names) > _FEW or 2 * max(map(measure, self._labels)) > area.width() - area.height() + 20:
             self.numbered, self._labels = shortened(names)
         widest = min(area.width() / 4, max(map(measure, self._labels)))
@@ -47,7 +48,9 @@ class Web:
         return QPolygonF(corners)
 
     def draw(self, painter: QPainter) -> None:
-        centre, radius, count = self.centre, self.radius, len(self._labels)
+        centre = self.centre
+        radius = self.radius
+        count = len(self._labels)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(QPen(translucent(theme.MUTED, 0.43), 0.8))
         for share in 0.5, 1:
@@ -57,7 +60,8 @@ class Web:
         crowded = count > _FEW and count * (3.5 if self.numbered else 6) > radius
         for k in range(0, count, 2 if crowded else 1):
             at = toward(centre, radius + 11, k / count)
-            box, align = QRectF(self._area.left(), at.y() - 10, self._area.width(), 20), CENTRE
+            box = QRectF(self._area.left(), at.y() - 10, self._area.width(), 20)
+            align = CENTRE
             if at.x() > centre.x() + 1:
                 box.setLeft(at.x() - 4)
                 align = LEFT

@@ -68,7 +68,8 @@ class Columns:
             edges = np.minimum(np.arange(known, end + 1) * self.step - start, len(data) - 1)
             renewed[known - first :] = _extremes(data, edges, self.step)
         self._kept[np.arange(first, end) % self.width] = renewed
-        self.end, self._count = end, count
+        self.end = end
+        self._count = count
         return end - first
 
     def newest(self, columns: int) -> NDArray[np.float32]:

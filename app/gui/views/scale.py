@@ -94,7 +94,8 @@ class Scale:
             self._range, self.mode = None, "auto" if self.mode == "maximum" else self.mode
             return
         floor = self._floor()
-        self._range, self.mode = np.where(maximum > floor, maximum - floor, np.nan), "maximum"
+        self._range = np.where(maximum > floor, maximum - floor, np.nan)
+        self.mode = "maximum"
 
     def set_flags(self, flags: list[str]) -> None:
         """Channels with a fault are left out: one humming electrode would dim all the others."""

@@ -39,7 +39,8 @@ class Spectrum(Plot):
         self.graph.label_axes(f"0 dB is 1 {shown_unit(info.unit)}²/Hz")
 
     def follow(self, samples: RecentSamples, shown: list[int]) -> None:
-        rate, count = self._info.rate_hz, samples.count()
+        rate = self._info.rate_hz
+        count = samples.count()
         if shown == self._taken[1] and abs(count - self._taken[0]) < _RENEWED_S * rate:
             return
         data = samples.since(count - max(16, round(SECONDS * rate)))[0]

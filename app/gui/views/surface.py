@@ -26,7 +26,8 @@ class CentreFinder:
         if not low < high:
             return None
         weights = np.fmax(0, values - (high + low) / 2)
-        peak, places = int(weights.argmax()), self._layout.positions
+        peak = int(weights.argmax())
+        places = self._layout.positions
         if peak not in self._offsets:
             self._offsets[peak] = offset(self._layout, places[peak], places)
         column, row = places[peak] + weights @ self._offsets[peak] / weights.sum()
@@ -37,7 +38,8 @@ class Smoother:
     """Cubic interpolation that passes through every electrode's value, and round the arm if the grid does."""
 
     def __init__(self, layout: Layout) -> None:
-        self._wraps, self._shape = layout.wraps, (layout.rows, layout.columns)
+        self._wraps = layout.wraps
+        self._shape = (layout.rows, layout.columns)
         columns, rows = np.array(layout.positions).T - 1
         self._places = rows, columns
         factor = max(1, _PIXELS // max(self._shape))

@@ -36,7 +36,8 @@ class ViewTools(QWidget):
 
     def __init__(self, panel: LivePanel, folder: Callable[[], Path]) -> None:
         super().__init__()
-        self._panel, self._folder = panel, folder
+        self._panel = panel
+        self._folder = folder
         self._row = QHBoxLayout(self)
         self._row.setContentsMargins(0, 0, 0, 0)
         self.setStyleSheet("QPushButton { padding: 6px 8px } QPushButton:focus { padding: 5px 7px }")
@@ -126,7 +127,8 @@ class ViewTools(QWidget):
 
     def _begin(self) -> None:
         """Suit the choices to a new signal."""
-        info, mode = self._panel.info, self._panel.heatmap.mode
+        info = self._panel.info
+        mode = self._panel.heatmap.mode
         if info and info.layout and info.layout.kind == "grid":
             maps = {"Smooth map": "smooth", "Cells": "cells"}
         else:
@@ -172,7 +174,8 @@ class ViewTools(QWidget):
 
     def _turn_page(self, by: int) -> None:
         """All the channels come before the first page, and after the last."""
-        total, shown = len(self._panel.heatmap.values), self._panel.traces.shown
+        total = len(self._panel.heatmap.values)
+        shown = self._panel.traces.shown
         pages = [[], *(list(range(first, min(total, first + PAGE))) for first in range(0, total, PAGE))]
         page = shown[0] // PAGE + 1 if len(shown) < total else 0
         self._show_channels(pages[(page + by) % len(pages)])

@@ -20,7 +20,8 @@ class ScrollingPixels:
     """A picture whose newest columns are written over its oldest, so that scrolling moves no pixel."""
 
     def __init__(self, height: int, width: int, paper: int) -> None:
-        self.height, self.width = height, width
+        self.height = height
+        self.width = width
         self._pixels = np.full((height, width), paper, np.uint32)
         self._oldest = 0
         self._image = image_of(self._pixels, opaque=True)

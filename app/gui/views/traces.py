@@ -61,7 +61,8 @@ class LiveTraces(Canvas):
     def follow(self, samples: RecentSamples) -> None:
         """Take the latest of the `samples`."""
         if samples is not self._samples:
-            self._samples, self._picture = samples, None
+            self._samples = samples
+            self._picture = None
             self.setCursor(Qt.CursorShape.SizeHorCursor if self._paused else Qt.CursorShape.ArrowCursor)
             self._show_times()
         picture = self._picture
@@ -107,7 +108,8 @@ class LiveTraces(Canvas):
             columns = self._picture.columns
         inks = [self._ink(lane) for lane in range(self._lanes * len(self.panes))]
         dense = self.panes[0].area.height() < _THINNEST_LANE * self._lanes
-        height, centred = size.height() * len(self.panes), self._info.kind != "envelope"
+        height = size.height() * len(self.panes)
+        centred = self._info.kind != "envelope"
         self._picture = TracePicture(columns, inks, height, self._limit(), centred, dense)
         self._advance(self._picture, self._samples)
         self.update(0, 0, self.width(), self.panes[0].y())
@@ -168,7 +170,8 @@ class LiveTraces(Canvas):
 
     def _arrange(self) -> None:
         """Deal the lanes into panes, and name them."""
-        zoom, area = self.zoom(), self.area().adjusted(-6, -TOP_MARGIN, 6, 6)
+        zoom = self.zoom()
+        area = self.area().adjusted(-6, -TOP_MARGIN, 6, 6)
         room = area.height() - AXIS_HEIGHT - TOP_MARGIN
         wanted = math.ceil(len(self.shown) / max(1, room // _GOOD_LANE))
         allowed = max(1, min(wanted, area.width() // _NARROWEST_PANE))

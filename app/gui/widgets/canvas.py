@@ -36,7 +36,8 @@ class Canvas(QWidget):
 
     def __init__(self, title: str, grows: bool = True) -> None:
         super().__init__()
-        self.title, self._grows = title, grows
+        self.title = title
+        self._grows = grows
         self._backdrop = QPixmap()
         self._backdrop_for: Hashable = None
         self.setAccessibleName(title)

@@ -35,7 +35,8 @@ class FindingsView(QTextBrowser):
     def __init__(self, jobs: JobBar, empty: str) -> None:
         super().__init__()
         self.found: Findings | None = None
-        self._jobs, self._width = jobs, 0
+        self._jobs = jobs
+        self._width = 0
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setOpenLinks(False)
         self.setAccessibleName("Findings")
@@ -53,7 +54,8 @@ class FindingsView(QTextBrowser):
         self.show_findings(None)
 
     def show_findings(self, found: Findings | None) -> None:
-        self.found, policy = found, Qt.ScrollBarPolicy
+        self.found = found
+        policy = Qt.ScrollBarPolicy
         # Figures are as wide as the page, so a bar that came and went would resize them for ever.
         self.setVerticalScrollBarPolicy(policy.ScrollBarAlwaysOn if found else policy.ScrollBarAlwaysOff)
         for control in self.report_button, self.export_button:

@@ -82,7 +82,8 @@ class Graph(pg.GraphicsView):
     def __init__(self, box: pg.ViewBox | None = None, y_axis: Axis | None = None) -> None:
         super().__init__()
         self.box = box or pg.ViewBox(enableMenu=False)
-        self.x_axis, self.y_axis = Axis("bottom"), y_axis or Axis("left")
+        self.x_axis = Axis("bottom")
+        self.y_axis = y_axis or Axis("left")
         self.text_scale = 1.0
         self._styles: dict[QGraphicsItem, Callable[[], object]] = {}
         self._paintings: list[Painting] = []

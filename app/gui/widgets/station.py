@@ -66,7 +66,8 @@ class WatchedStation(Station, QObject):
         if device != self._seen_device:
             self._seen_device = device
             self.device_changed.emit()
-        before, self._seen_run = self._seen_run, self.recorder if self.recording else None
+        before = self._seen_run
+        self._seen_run = self.recorder if self.recording else None
         if before is not self._seen_run:
             self.recording_changed.emit()
             if before and before.plan.output:

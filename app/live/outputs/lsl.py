@@ -64,7 +64,8 @@ class LslOutput(Output):
         self._outlets[ending][1].push_sample(sample, host_s + self._ahead_s)
 
     def _send_samples(self, samples: SignalBlock) -> None:
-        info, data = samples.info, samples.block.data
+        info = samples.info
+        data = samples.block.data
         outlet = self._outlet(
             "" if info.name == "emg" else f"-{info.name}",
             _TYPES.get(info.name, info.name),
@@ -102,7 +103,8 @@ class LslOutput(Output):
         shape = tuple(labels), rate_hz, unit
         if ending not in self._outlets or self._outlets[ending][0] != shape:
             self._outlets.pop(ending, None)
-            pylsl, name = lsl_link.library(), self._name + ending
+            pylsl = lsl_link.library()
+            name = self._name + ending
             try:
                 source = f"{name}@{socket.gethostname()}"
                 info = pylsl.StreamInfo(name, kind, len(labels), rate_hz, number_type, source)

@@ -50,7 +50,8 @@ class SerialOutput(Output):
                 self._write(b"\0")
 
     def close(self) -> None:
-        link, self._link = self._link, None
+        link = self._link
+        self._link = None
         if link:
             time.sleep(_LEAVE_S)
             link.close()

@@ -98,7 +98,9 @@ class TaskRun(Generic[Input]):
         self._store(max(0, math.ceil(time_s * RATE_HZ) - self._steps))
 
     def _step(self, given: Input) -> None:
-        task, number, time_s = self.task, self.task.done, self._steps / RATE_HZ
+        task = self.task
+        number = self.task.done
+        time_s = self._steps / RATE_HZ
         self.scene = task.step(given)
         self._store(1)
         if task.done > number:
@@ -123,7 +125,8 @@ class TaskRun(Generic[Input]):
     def _begin_trial(self, time_s: float) -> None:
         """It is rejected until it ends, so that one cut short by a crash is never taken for whole."""
         if self.recorder:
-            marks, number = self.recorder.marks, self.task.done
+            marks = self.recorder.marks
+            number = self.task.done
             target = self.task.targets[number]
             repetition = [one.label for one in self.task.targets[: number + 1]].count(target.label)
             marks.event("target", time_s, json.dumps(dict(target.details), ensure_ascii=False), step=number)
@@ -202,7 +205,8 @@ class ModelTaskRun(TaskRun[Drives]):
         )
 
     def _decided(self, output: "LiveOutput", commands: "list[LiveCommand]") -> None:
-        drives, time_s = self._table.drives(output), self.model.time_s
+        drives = self._table.drives(output)
+        time_s = self.model.time_s
         if not self.stopped:
             self._advance(time_s, lambda _: drives, output.trouble == self._no_signal)
         with self._followed:
@@ -220,8 +224,10 @@ class TrackingRun(TaskRun[float]):
 
     def on_block(self, block: Block, start: int) -> None:
         super().on_block(block, start)
-        source, signal = self._source, self._signal
-        name, rate_hz = signal.info.name, signal.info.rate_hz
+        source = self._source
+        signal = self._signal
+        name = signal.info.name
+        rate_hz = signal.info.rate_hz
         if block.stream != name or self.stopped:
             return
         first_s = -self._zero_s  # the task's time of the stream's first sample

@@ -84,7 +84,8 @@ def table_of(pipeline: "Pipeline") -> ControlTable:
     protocol = trained_protocol(pipeline)
     known = {movement.label: movement for movement in protocol.movements} if protocol else {}
     movements = {label: known.get(label) or Movement(label, timing="maintained") for label in pipeline.labels}
-    opposites, sensor = dict[str, Movement](), False
+    opposites = dict[str, Movement]()
+    sensor = False
     if find_model(pipeline.model).continuous:
         sensor = pipeline.settings["target"] != "cue"
         for k, label in enumerate(pipeline.labels):

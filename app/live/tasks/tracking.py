@@ -60,7 +60,8 @@ def find_signal(streams: Mapping[str, StreamInfo], name: str) -> TrackedSignal:
         if name == signal.name:
             return signal
     for signal in found:
-        stream, number = signal.info.name, signal.channel + 1
+        stream = signal.info.name
+        number = signal.channel + 1
         if name in (stream, f"{stream}:{number}") or f"emg:{name}" == f"{stream}:{number}":
             return signal
     others = "".join(f", {stream}" for stream in streams if stream != "emg")
@@ -105,7 +106,8 @@ class Tracking(Task[float]):
         self._seen.append(self._latest)
         if self._steps >= steps(self._lengths[self._stage]):
             self._next_stage()
-        stage, time_s = self._stage, self._steps / RATE_HZ
+        stage = self._stage
+        time_s = self._steps / RATE_HZ
         target = self.targets[self.done] if stage in ("rest", "go") else None
         if stage == "rest":
             time_s -= self.settings.rest

@@ -24,12 +24,16 @@ _NUDGE = 0.005  # of the span in view
 
 class Edits:
     def __init__(self, page: QWidget, state: BrowseState, saver: EditSaver, jobs: JobBar) -> None:
-        self._page, self._state, self._saver, self._jobs = page, state, saver, jobs
+        self._page = page
+        self._state = state
+        self._saver = saver
+        self._jobs = jobs
         self._last_label = TrialSearch.label
 
     def make(self, change: Callable[[Editor], None]) -> None:
         """Edit at once, save in the background, and show what changed. MyocueError if it is refused."""
-        state, session = self._state, self._state.session
+        state = self._state
+        session = self._state.session
         earlier = len(session.edits)
         change(Editor(session))
         if not (made := session.edits[earlier:]):
@@ -50,7 +54,8 @@ class Edits:
             self._jobs.say(str(error), theme.BAD)
 
     def toggle_trials(self) -> None:
-        chosen, trial = self._state.trials, self._state.trial
+        chosen = self._state.trials
+        trial = self._state.trial
         self.attempt(lambda editor: (editor.keep if trial and trial.rejected else editor.reject)(chosen))
 
     def toggle_lane(self) -> None:
@@ -73,7 +78,8 @@ class Edits:
             self.move(self._state.trials[0], trial.start_s + start * step_s, trial.stop_s + stop * step_s)
 
     def change(self) -> None:
-        chosen, trial = self._state.trials, self._state.trial
+        chosen = self._state.trials
+        trial = self._state.trial
         if not (trial and self._state.editable):
             return
         form = EditForm(self._page, f"Trial {chosen[0] + 1}" if len(chosen) == 1 else f"{len(chosen)} trials")

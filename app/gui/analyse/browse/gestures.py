@@ -103,7 +103,8 @@ class EditableTraces(SessionTraces):
 
     def _under(self, place: QPointF, adding: bool = False) -> tuple[Grip, int]:
         """What a drag from `place` would do, and the number of the trial there, or -1."""
-        state, in_strip = self.state, place.y() < self.lanes_area.top()
+        state = self.state
+        in_strip = place.y() < self.lanes_area.top()
         if place.x() < self.lanes_area.left():
             return "lane", -1
         time_s = self._time_at(place)
@@ -170,7 +171,8 @@ class EditableTraces(SessionTraces):
 
     def _drag_time(self, mark: TimeMark, shift_s: float, finished: bool) -> None:
         """It stops at its partner, and at the limits of its trial."""
-        emg, others = self.state.session.emg, self.onsets.times(mark.trial, mark.channel)
+        emg = self.state.session.emg
+        others = self.onsets.times(mark.trial, mark.channel)
         first_s, last_s = time_limits(mark.edge, mark.trial, others, emg.duration_s)
         sample_s = 1 / emg.info.rate_hz
         time_s = max(first_s + sample_s, min(mark.time_s + shift_s, last_s - sample_s))
@@ -180,7 +182,8 @@ class EditableTraces(SessionTraces):
             self.time_dragged.emit(mark, time_s)
 
     def _dragged_span(self, from_s: float, to_s: float) -> tuple[float, float]:
-        end_s, shift_s = self.state.session.emg.duration_s, to_s - from_s
+        end_s = self.state.session.emg.duration_s
+        shift_s = to_s - from_s
         span = from_s, to_s
         if self._grip != "add":
             trial = self.state.session.trials[self._number]
@@ -197,7 +200,8 @@ class EditableTraces(SessionTraces):
     def _choose(self, event: MouseClickEvent) -> None:
         if event.isAccepted() or event.button() != Qt.MouseButton.LeftButton:
             return
-        state, place = self.state, event.scenePos()
+        state = self.state
+        place = event.scenePos()
         grip, number = self._under(place)
         if event.double():
             self._point_at(place)

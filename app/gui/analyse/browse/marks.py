@@ -23,7 +23,8 @@ def span_box(state: BrowseState, area: QRectF, start_s: float, stop_s: float) ->
 
 def draw_trials(painter: QPainter, area: QRectF, state: BrowseState) -> None:
     chosen = set(state.trials)
-    pixel_s, drawn_s = state.span_s / area.width(), -math.inf
+    pixel_s = state.span_s / area.width()
+    drawn_s = -math.inf
     for number, trial in state.shown_trials:
         if abs(trial.stop_s - drawn_s) < pixel_s and not (trial.rejected or number in chosen):
             continue

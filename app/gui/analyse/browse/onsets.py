@@ -67,11 +67,14 @@ class Onsets(QObject):
         return min(near, key=lambda mark: abs(mark.time_s - time_s), default=None)
 
     def _list_spans(self) -> None:
-        state, processing = self._state, self._state.processing
+        state = self._state
+        processing = self._state.processing
         filters = processing.filters if processing else None
         if filters is not self._filters:
             self._reader.forget()
-            self._filters, self._found, self._broken = filters, {}, False
+            self._filters = filters
+            self._found = {}
+            self._broken = False
         self._spans = list(processing.spans) if processing and not state.session.trials else []
         if processing and state.session.trials:
             from myocue.analysis.measures.spans import find_spans
@@ -83,7 +86,8 @@ class Onsets(QObject):
         self._follow()
 
     def _follow(self) -> None:
-        state, self.marks = self._state, []
+        state = self._state
+        self.marks = []
         spans = self._spans_in_view()
         channels = [lane[1] for lane in state.shown_lanes if lane[0] == "emg" and not state.is_bad(lane)]
         for span in spans:
@@ -96,7 +100,8 @@ class Onsets(QObject):
         self.changed.emit()
 
     def _spans_in_view(self) -> list["MeasuredSpan"]:
-        state, self.hint = self._state, ""
+        state = self._state
+        self.hint = ""
         if not (state.onsets_shown and self._spans):
             return []
         first_s, last_s = state.start_s - LATEST_S, state.stop_s + EARLIEST_S

@@ -31,7 +31,8 @@ class BrowsePage(QWidget):
         self.preview = RecipePreview(self, self.state)
         self._recipe_wanted = False
         self.panel: BrowsePanel | None = None  # built when first needed
-        self.message, self.notice = theme.text_label(role="muted"), theme.text_label(role="warning")
+        self.message = theme.text_label(role="muted")
+        self.notice = theme.text_label(role="warning")
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.copy_button = button(
             "Edit a copy…", "Save this session somewhere else, and open that", self._choose_copy

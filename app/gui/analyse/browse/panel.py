@@ -58,7 +58,8 @@ class BrowsePanel(QWidget):
         self.processing = theme.text_label(role="muted")
         self.processing.setWordWrap(False)
         self.processing.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.summary, self.save_state = theme.text_label(), theme.text_label(role="muted")
+        self.summary = theme.text_label()
+        self.save_state = theme.text_label(role="muted")
         self.save_state.setWordWrap(False)
         self.streams = configured(QComboBox(), toolTip="The streams to show", accessibleName="Streams")
         self.streams.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
@@ -195,7 +196,8 @@ class BrowsePanel(QWidget):
             toggle.setCheckable(True)
         shown = row(self.signals, self.processing, *toggles, make("export", "Export…"))
         shown.setStretch(1, 1)
-        lanes, upper = row(self.traces, self.scroll_bar), QWidget()
+        lanes = row(self.traces, self.scroll_bar)
+        upper = QWidget()
         lanes.setSpacing(0)
         plots = QVBoxLayout(upper)
         plots.setContentsMargins(0, 0, 0, 0)
@@ -257,7 +259,8 @@ class BrowsePanel(QWidget):
         self._state.show_rows(self._state.first_row)
 
     def _follow_lanes(self) -> None:
-        state, bar = self._state, self.scroll_bar
+        state = self._state
+        bar = self.scroll_bar
         bar.blockSignals(True)
         configured(
             bar, maximum=max(0, len(state.lanes) - state.rows), pageStep=state.rows, value=state.first_row
@@ -266,7 +269,8 @@ class BrowsePanel(QWidget):
         bar.setVisible(bar.maximum() > 0)
 
     def _follow(self) -> None:
-        state, session = self._state, self._state.session
+        state = self._state
+        session = self._state.session
         self.streams.clear()
         for name in "", *session.streams:
             self.streams.addItem(name or "All streams", name)

@@ -43,7 +43,8 @@ class RecipePreview(QObject):
         self._prepared = self._filtering = self._measuring = None
 
     def _follow(self) -> None:
-        session, recipe = self._state.session, self._state.recipe
+        session = self._state.session
+        recipe = self._state.recipe
         filtering = session.path, session.emg.bad_channels, recipe
         measuring = list(session.trials) if recipe.normalise != "none" else bool(session.trials)
         if filtering != self._filtering:

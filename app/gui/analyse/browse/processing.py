@@ -67,7 +67,8 @@ class Processing:
         self, stream: Stream, signal: SignalName, channels: Sequence[int], span: range, bins: int, budget: int
     ) -> tuple[Floats, Floats]:
         """As `study.extremes`, of the filtered signal or its envelope."""
-        filters, rows = self.filters.on(stream), budget // len(stream.info.channels)
+        filters = self.filters.on(stream)
+        rows = budget // len(stream.info.channels)
         if len(span) <= rows:
             processed = signals.processed_stream(filters, signal, channels)
             low, high = extremes(processed, range(len(channels)), span.start, span.stop, bins, budget)
@@ -92,7 +93,8 @@ class Processing:
         if maximum is None:
             return done
         scale = signals.percent_scale(session, maximum)
-        ranges, glance = dict(self.ranges), self.glance * scale
+        ranges = dict(self.ranges)
+        glance = self.glance * scale
         ranges["envelope"] = lane_ranges("envelope", glance, glance)
         percent_of = " ".join([f"100% is {wording.maximum_source(maximum)}.", *maximum.notes])
         return replace(done, ranges=ranges, scale=scale, percent_unit=maximum.unit, percent_of=percent_of)
@@ -104,8 +106,10 @@ class Processing:
 
     def spectra(self, channels: Sequence[int], start_s: float, stop_s: float) -> MeanSpectrum:
         with _reopened(self.session) as opened:
-            emg, rate = opened.emg, self.filters.rate_hz
-            first, last = round(start_s * rate), min(emg.samples, round(stop_s * rate))
+            emg = opened.emg
+            rate = self.filters.rate_hz
+            first = round(start_s * rate)
+            last = min(emg.samples, round(stop_s * rate))
             span = first, max(first, last), READ_VALUES // 4 // len(emg.info.channels)
             hz, raw = signals.read_spectrum(emg, *span)
             stream = signals.processed_stream(self.filters.on(emg), "filtered", channels)
@@ -115,7 +119,8 @@ class Processing:
 
 def prepare(session: Session, recipe: Recipe) -> Processing:
     """A study's recipe may name muscles that this session lacks. The rest of it is still shown."""
-    names, problems = session.emg.info.channels, []
+    names = session.emg.info.channels
+    problems = []
     for key, find in ("ecg", channels_named), ("pairs", pairs_named):
         try:
             find(getattr(recipe, key), names)

@@ -61,7 +61,8 @@ def read_session(path: Path) -> OpenedSession:
     try:
         recipe, problem = find_recipe(path), ""
     except MyocueError as error:
-        recipe, problem = Recipe(), f"{error} The defaults are shown."
+        recipe = Recipe()
+        problem = f"{error} The defaults are shown."
     with open_session(path) as session:
         budget = READ_VALUES // 2 // len(session.streams)
         ranges = {name: _range(stream, budget) for name, stream in session.streams.items()}
@@ -87,7 +88,8 @@ def read_bands(
     names = dict.fromkeys(name for name, _ in lanes)
     with open_samples(path) as session:
         for stream in (session.streams[name] for name in names if name in session.streams):
-            info, budget = stream.info, READ_VALUES // len(names)
+            info = stream.info
+            budget = READ_VALUES // len(names)
             channels = [k for name, k in lanes if name == info.name and k < len(info.channels)]
             start = max(0, int(start_s * info.rate_hz))
             stop = min(stream.samples, int(stop_s * info.rate_hz) + 2)
@@ -115,7 +117,8 @@ def read_curves(path: Path, trials: Sequence[Trial], chosen: Trial) -> Repetitio
     length_s = max(0.1, float(np.percentile([trial.stop_s - trial.start_s for trial in trials], 90)))
     with open_samples(path) as session, np.errstate(all="ignore"):
         emg = session.emg
-        rate, count = emg.info.rate_hz, len(emg.info.channels)
+        rate = emg.info.rate_hz
+        count = len(emg.info.channels)
         times = np.linspace(-0.25 * length_s, 1.25 * length_s, _CURVE_POINTS)
         affordable = 2 * READ_VALUES // (len(trials) * _CURVE_POINTS * count)
         width = max(2, min(affordable, round(max(0.1, times[1] - times[0]) * rate)))

@@ -96,7 +96,8 @@ class RecipePanel(QWidget):
             self._complain(str(error))
             return False
         changed = {key for key, value in asdict(recipe).items() if value != getattr(self._filled, key)}
-        self._mistake, self._filled = "", recipe
+        self._mistake = ""
+        self._filled = recipe
         if changed and changed <= _ENVELOPE_KEYS:
             self._state.show_signal("envelope")
         elif changed and self._state.signal == "raw":
@@ -131,7 +132,8 @@ class RecipePanel(QWidget):
 
     def _fill(self, recipe: Recipe) -> None:
         self._typing.stop()
-        self._mistake, self._filled = "", recipe
+        self._mistake = ""
+        self._filled = recipe
         for key, text in recipe.as_typed().items():
             field = self.fields[key]
             field.setCurrentText(text) if isinstance(field, Choice) else field.setText(text)
@@ -141,7 +143,8 @@ class RecipePanel(QWidget):
         self.apply()
 
     def _follow(self) -> None:
-        recipe, processing = self._state.recipe, self._state.processing
+        recipe = self._state.recipe
+        processing = self._state.processing
         if recipe != self._filled:
             self._fill(recipe)
         held = recipe.normalise in ("calibration", "trials")
@@ -166,7 +169,8 @@ class RecipePanel(QWidget):
 
     def _save(self) -> None:
         if self.apply() and (session := self._state.session.path):
-            recipe, path = self._state.recipe, recipe_path(session)
+            recipe = self._state.recipe
+            path = recipe_path(session)
             self._writer.run(
                 partial(save_recipe, recipe, path, force=True), lambda _: self._saved(recipe, path)
             )

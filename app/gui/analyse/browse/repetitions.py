@@ -39,12 +39,14 @@ class Repetitions(Plot):
         self._ask()
 
     def _ask(self) -> None:
-        session, chosen = self._state.session, self._state.trial
+        session = self._state.session
+        chosen = self._state.trial
         if not self.isVisible():
             return
         trials = [trial for trial in session.trials if chosen and trial.label == chosen.label]
         if (session.path, trials) != self._asked or (self.curves and chosen not in self.curves.trials):
-            self._asked, self.curves = (session.path, trials), None
+            self._asked = (session.path, trials)
+            self.curves = None
             self._reader.forget()
             self.graph.reset_zoom()
             if chosen and session.path:
@@ -56,7 +58,8 @@ class Repetitions(Plot):
         self._plot()
 
     def _channels(self) -> list[int]:
-        emg, lane = self._state.session.emg, self._state.lane
+        emg = self._state.session.emg
+        lane = self._state.lane
         if lane and lane[0] == "emg":
             return [lane[1]]
         return emg.good_channels
@@ -64,13 +67,16 @@ class Repetitions(Plot):
     def note(self) -> str:
         if not self.curves:
             return ""
-        info, channels, trials = self._state.session.emg.info, self._channels(), self.curves.trials
+        info = self._state.session.emg.info
+        channels = self._channels()
+        trials = self.curves.trials
         which = info.channels[channels[0]] if len(channels) == 1 else f"mean of {len(channels)} channels"
         measure = "RMS" if info.kind == "raw" else "level"
         return f"{len(trials)} × {trials[0].label} · {measure} ({info.unit}), {which}"
 
     def _plot(self) -> None:
-        graph, chosen = self.graph, self._state.trial
+        graph = self.graph
+        chosen = self._state.trial
         graph.clear()
         if not (curves := self.curves):
             self.set_message("Reading…" if chosen else "Choose a trial to see its repetitions.")

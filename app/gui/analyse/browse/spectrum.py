@@ -32,7 +32,8 @@ class SpanSpectrum(Plot):
         self._asked: object = None
         self._reader = Background(self)
         self._reader.failed.connect(self.failed)
-        self.graph.x_axis.suffix, self.graph.y_axis.suffix = " Hz", " dB"
+        self.graph.x_axis.suffix = " Hz"
+        self.graph.y_axis.suffix = " dB"
         self._raw = self.graph.add_line(ink="MUTED", width=1)
         self._filtered = self.graph.add_line(ink="ACCENT", width=1.5)
         self.set_legend([Key("raw", "MUTED"), Key("filtered", "ACCENT")])
@@ -45,7 +46,8 @@ class SpanSpectrum(Plot):
     def note(self) -> str:
         if not self.spectra or self.message:
             return ""
-        channels, names = self._channels(), self._state.session.emg.info.channels
+        channels = self._channels()
+        names = self._state.session.emg.info.channels
         which = names[channels[0]] if len(channels) == 1 else f"mean of {len(channels)} channels"
         return f"{which} · median {self.spectra.median_hz:.0f} Hz"
 
@@ -56,7 +58,8 @@ class SpanSpectrum(Plot):
         return [lane[1] for lane in state.shown_lanes if lane[0] == "emg" and not state.is_bad(lane)]
 
     def _ask(self) -> None:
-        state, processing = self._state, self._state.processing
+        state = self._state
+        processing = self._state.processing
         if not self.isVisible():
             return
         channels = self._channels()

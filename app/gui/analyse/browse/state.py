@@ -34,9 +34,11 @@ class BrowseState(QObject):
         self.session = Session({})
         self.ranges: dict[str, LaneRanges] = {}
         self.editable = False
-        self.start_s, self.span_s = 0.0, 1.0
+        self.start_s = 0.0
+        self.span_s = 1.0
         self.stream = ""  # or the only one shown
-        self.rows, self.first_row = 16, 0
+        self.rows = 16
+        self.first_row = 0
         self.gain = 1.0
         self.fitted = False  # whether each channel has its own scale
         self.trials: list[int] = []  # chosen
@@ -71,7 +73,8 @@ class BrowseState(QObject):
     @property
     def shown_trials(self) -> list[tuple[int, Trial]]:
         """Each with its number."""
-        start_s, stop_s = self.start_s, self.stop_s
+        start_s = self.start_s
+        stop_s = self.stop_s
         return [
             (k, t) for k, t in enumerate(self.session.trials) if t.stop_s >= start_s and t.start_s <= stop_s
         ]
@@ -117,18 +120,24 @@ class BrowseState(QObject):
 
     def take(self, opened: OpenedSession) -> None:
         """The same file, read again, keeps its view. A recipe being tried stays within its study."""
-        old, self.session = self.session, opened.session
-        self.ranges, self.editable = opened.ranges, not opened.obstacle
+        old = self.session
+        self.session = opened.session
+        self.ranges = opened.ranges
+        self.editable = not opened.obstacle
         folders = {session.path and session.path.parent for session in (old, self.session)}
         if self.recipe == self.saved_recipe or len(folders) > 1:
             self.recipe = opened.recipe
-        self.saved_recipe, self.processing = opened.recipe, None
+        self.saved_recipe = opened.recipe
+        self.processing = None
         if old.trials != self.session.trials or old.path != self.session.path:
             self.trials = []
         infos = [[stream.info for stream in session.streams.values()] for session in (old, self.session)]
         if old.path != self.session.path or infos[0] != infos[1]:
             info = self.session.emg.info
-            self.stream, self.first_row, self.gain, self.lane = "", 0, 1.0, None
+            self.stream = ""
+            self.first_row = 0
+            self.gain = 1.0
+            self.lane = None
             self.start_s = 0.0
             self.span_s = min(FIRST_SPAN_S, _FIRST_VALUES / info.rate_hz / len(info.channels))
         self.look(self.start_s)
@@ -151,7 +160,8 @@ class BrowseState(QObject):
         self.moved.emit()
 
     def fit_lanes(self, fitted: bool) -> None:
-        self.fitted, self.gain = fitted, 1.0
+        self.fitted = fitted
+        self.gain = 1.0
         self.changed.emit()
 
     def show_rows(self, first: int) -> None:

@@ -14,7 +14,10 @@ _NO_TIME = -0.001  # the least that a box holds, which it shows as a word
 
 class TimeEdits:
     def __init__(self, page: QWidget, state: BrowseState, edits: Edits, onsets: Onsets) -> None:
-        self._page, self._state, self._edits, self._onsets = page, state, edits, onsets
+        self._page = page
+        self._state = state
+        self._edits = edits
+        self._onsets = onsets
 
     def move(self, mark: TimeMark, time_s: float) -> None:
         self._set(mark.trial, mark.channel, mark.edge, time_s)
@@ -25,13 +28,15 @@ class TimeEdits:
 
     def ask_chosen(self) -> None:
         """For the chosen channel, in the chosen trial or else the one in the middle of the view."""
-        state, chosen = self._state, self._state.trial
+        state = self._state
+        chosen = self._state.trial
         middle_s = (chosen.start_s + chosen.stop_s) / 2 if chosen else state.start_s + state.span_s / 2
         if state.lane and (trial := self._onsets.trial_at(middle_s)):
             self.ask(trial, state.lane[1])
 
     def ask(self, trial: Trial, channel: int) -> None:
-        emg, present = self._state.session.emg, self._onsets.times(trial, channel)
+        emg = self._state.session.emg
+        present = self._onsets.times(trial, channel)
         about = f"{emg.info.channels[channel]}, in {trial.label} at {trial.start_s:.1f} s."
         form = EditForm(self._page, "Onset and offset", about)
         boxes = {}

@@ -82,7 +82,9 @@ class SessionTraces(Graph):
 
     def forget_samples(self) -> None:
         self._reader.forget()
-        self.bands, self._reading, self._asked = {}, False, None
+        self.bands = {}
+        self._reading = False
+        self._asked = None
 
     def moved_by_hand(self) -> None:
         start_s, stop_s = self.box.viewRange()[0]
@@ -115,7 +117,8 @@ class SessionTraces(Graph):
             # Maxima change what is drawn, and nothing else that follows the filters does.
             made_by = processing.filters if processing and processing.scale is None else processing
             if (wanted := (view, state.fitted, made_by)) != self._asked:
-                self._asked, self._reading = wanted, True
+                self._asked = wanted
+                self._reading = True
                 scales = {
                     lane: (state.lane_range(lane), state.is_envelope(lane)) for lane in state.shown_lanes
                 }
@@ -128,7 +131,9 @@ class SessionTraces(Graph):
         self._follow()
 
     def _take(self, scales: dict[Lane, tuple[Floats, bool]], bands: dict[Lane, LaneBand]) -> None:
-        self.bands, self._scales, self._reading = bands, scales, False
+        self.bands = bands
+        self._scales = scales
+        self._reading = False
         self._ask()
 
     def _fail(self, message: str) -> None:
@@ -140,7 +145,8 @@ class SessionTraces(Graph):
         if not state.session.streams or area.isEmpty():
             return
         set_size(painter, TEXT_PIXELS)
-        lanes, rows = state.shown_lanes, self.lanes_area
+        lanes = state.shown_lanes
+        rows = self.lanes_area
         draw_trials(painter, area, state)
         for k in range(1, len(lanes)):
             if lanes[k][0] != lanes[k - 1][0]:  # another stream begins
@@ -182,7 +188,8 @@ class SessionTraces(Graph):
         if not state.session.streams:
             return
         set_size(painter, TEXT_PIXELS)
-        box, lanes = self.box.geometry(), state.shown_lanes
+        box = self.box.geometry()
+        lanes = state.shown_lanes
         write(painter, QRectF(0, box.top(), box.left() - 6, STRIP - 4), "Trials", RIGHT)
         foot = QRectF(8, self.height() - _FOOT, self.width() - 16, _FOOT)
         if hint := _SAMPLED if any(band.sampled for band in self.bands.values()) else self.onsets.hint:

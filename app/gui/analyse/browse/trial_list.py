@@ -69,7 +69,9 @@ class _Rows(QAbstractTableModel):
 class TrialList(QTableView):
     def __init__(self, state: BrowseState) -> None:
         super().__init__()
-        self._state, self._rows, self._following = state, _Rows(), False
+        self._state = state
+        self._rows = _Rows()
+        self._following = False
         self.setModel(self._rows)
         self.setAccessibleName("Trials")
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
@@ -100,7 +102,8 @@ class TrialList(QTableView):
             self._rows.trials = state.session.trials
             self._rows.endResetModel()
         if self._selected() != state.trials:
-            flag, selection = QItemSelectionModel.SelectionFlag, QItemSelection()
+            flag = QItemSelectionModel.SelectionFlag
+            selection = QItemSelection()
             for row in state.trials:
                 selection.select(self._rows.index(row, 0), self._rows.index(row, len(_COLUMNS) - 1))
             self.selectionModel().select(selection, flag.ClearAndSelect)

@@ -21,7 +21,9 @@ class ImportFlow(QObject):
 
     def __init__(self, station: WatchedStation, jobs: JobBar, owner: QWidget) -> None:
         super().__init__(owner)
-        self._station, self._jobs, self._owner = station, jobs, owner
+        self._station = station
+        self._jobs = jobs
+        self._owner = owner
 
     def accepts(self, path: Path) -> bool:
         return path.is_dir() or may_be_recording(path)

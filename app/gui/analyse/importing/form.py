@@ -45,7 +45,8 @@ class ImportForm(QDialog):
         self.setWindowTitle("Import")
         self.resize(1060, 580)
         self.preview: ImportPreview | None = None
-        self._paths, self._files = list(paths), list(paths)
+        self._paths = list(paths)
+        self._files = list(paths)
         self._job: Job | None = None
         self._untouched = not options
         one_folder = len(paths) == 1 and paths[0].is_dir()
@@ -176,7 +177,8 @@ class ImportForm(QDialog):
 
     def _show(self, found: ImportPreview) -> None:
         self.preview = found
-        sessions, result = len(self.groups()), found.result or {}
+        sessions = len(self.groups())
+        result = found.result or {}
         which = f"{len(found.files)} files" if len(found.files) > 1 else ""
         which = f"the first of {sessions} sessions" if sessions > 1 else which
         self.format.setText(", ".join(filter(None, (found.format, which))))

@@ -79,7 +79,8 @@ class MovementAndBar(PatientScene):
         _spotlight(painter, width / 2 - 150)
 
     def paint(self, painter: QPainter, now: Moment) -> None:
-        shown, middle = now.shown, now.width / 2
+        shown = now.shown
+        middle = now.width / 2
         if shown.motion:
             share = now.level / max(0.1, (now.low + now.high) / 2) if shown.band[0] else now.level
             box = box_at(QPointF(middle - 150, HEIGHT / 2), 405, 405)
@@ -106,7 +107,8 @@ class LeftAndRight(PatientScene):
         self._shares = [0.0, 0.0]
 
     def paint(self, painter: QPainter, now: Moment) -> None:
-        sides, middle = now.shown.sides, now.width / 2
+        sides = now.shown.sides
+        middle = now.width / 2
         levels = np.nan_to_num([sides.left, sides.right]) if sides and sides.working else np.zeros(2)
         self._top = max(1.15 * levels.max(), self._top * 0.5 ** (now.step_s / self._HALF_LIFE_S))
         symmetry = sides.symmetry if sides else None

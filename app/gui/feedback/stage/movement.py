@@ -47,7 +47,8 @@ def draw_motion(
         painter.fillPath(_ghost(motion, size, left), translucent("white", 0.16))
     if figure.whole_body:
         far_arm = {"still": -2} if figure.view.turn < 0 else {}
-        ink_cm, layers = body_shape.INK_CM, body_shape.LAYERS | far_arm
+        ink_cm = body_shape.INK_CM
+        layers = body_shape.LAYERS | far_arm
     else:
         ink_cm, layers = hand_shape.INK_CM, {}
     paint_solids(painter, _camera(motion, size, left), figure.solids(share), ink_cm, layers)
@@ -72,7 +73,8 @@ def _figure(motion: Motion) -> _Figure:
 
 @lru_cache(maxsize=16)
 def _camera(motion: Motion, size: tuple[float, float], left: bool) -> Camera:
-    figure, box = _figure(motion), QRectF(0, 0, *size)
+    figure = _figure(motion)
+    box = QRectF(0, 0, *size)
     frame = figure.view.extent([solid for share in (0, 0.5, 1) for solid in figure.solids(share)])
     return Camera(figure.view, frame, box, scale_to_fit(frame, box), left)
 
@@ -84,12 +86,14 @@ def _ghost(motion: Motion, size: tuple[float, float], left: bool) -> QPainterPat
 
 def _draw_place(painter: QPainter, box: QRectF, muscle: str, share: float, left: bool) -> None:
     """A light that grows with the effort, on the body if the muscle's place is known."""
-    spot, radius = QPointF(box.center()), 0.42 * box.width()
+    spot = QPointF(box.center())
+    radius = 0.42 * box.width()
     if place := place_of(muscle):
         sketch = sketch_of(place.picture, left)
         camera = Camera(sketch.view, sketch.frame, box, scale_to_fit(sketch.frame, box), sketch.mirrored)
         sketch.paint(painter, camera)
-        spot, radius = camera.point(place.point), 0.1 * box.width()
+        spot = camera.point(place.point)
+        radius = 0.1 * box.width()
     for ring, opacity in (1, 0.25), (0.72, 0.45), (0.45, 1):
         scene.disc(
             painter,

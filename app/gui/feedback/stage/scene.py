@@ -44,7 +44,8 @@ class Moment:
         return goal + (value - goal) * math.exp(-self.step_s / seconds)
 
     def advance(self, shown: Showing, step_s: float) -> None:
-        self.shown, self.step_s = shown, step_s
+        self.shown = shown
+        self.step_s = step_s
         self.time_s += step_s
         self.level = self.glide(self.level, min(1.0, shown.level), 0.07)
         self.other = self.glide(self.other, min(2.0, shown.other), 0.15)

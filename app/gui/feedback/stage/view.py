@@ -42,7 +42,8 @@ class Stage(QWidget):
 
     def __init__(self, clinic: ClinicState, look: Callable[[], Showing], headed: bool = True) -> None:
         super().__init__()
-        self._clinic, self._look = clinic, look
+        self._clinic = clinic
+        self._look = look
         self._head = _HEAD * headed
         self.now = Moment(Showing(""))
         self.words = ""
@@ -71,7 +72,8 @@ class Stage(QWidget):
         self._timer.stop()
 
     def advance(self, step_s: float) -> None:
-        shown, before = self._look(), self.now.shown
+        shown = self._look()
+        before = self.now.shown
         if shown.picture != before.picture:
             self._scene = _SCENES[shown.picture]()
         self.now.left = self._clinic.side_shown == "left"
@@ -139,7 +141,8 @@ class Stage(QWidget):
 
     def _paint_strip(self, painter: QPainter) -> None:
         """It fills during a hold, and empties during a rest."""
-        shown, width = self.now.shown, self.now.width
+        shown = self.now.shown
+        width = self.now.width
         painter.fillRect(QRectF(0, -_STRIP, width, _STRIP), QColor("#263b5e"))
         share, ink = (shown.hold, scene.GREEN) if shown.trying else (shown.countdown, scene.PALE)
         painter.fillRect(QRectF(0, -_STRIP, share * width, _STRIP), QColor(ink))
