@@ -19,7 +19,7 @@ RATE = 500
 class Fed:
     """An acquisition whose samples the test supplies."""
 
-    state, message, simulated, replayed = "streaming", "", False, True
+    state, message, badge = "streaming", "", "REPLAY"
 
     def __init__(self, layout, rate=RATE, **facts):
         layout = find_layout(layout)

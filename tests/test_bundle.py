@@ -5,6 +5,7 @@ import runpy
 import shutil
 import subprocess
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -30,6 +31,14 @@ def test_each_file_is_traced_to_a_licence_or_named(tmp_path):
     assert any(
         "NumPy Developers" in path.read_text("utf-8") for path in (tmp_path / "licences/numpy").iterdir()
     )
+
+
+@pytest.mark.skipif(not Path("/usr/share/common-licenses").is_dir(), reason="the texts are Debian's")
+def test_a_package_that_only_names_its_licence_gets_the_text_or_is_listed(tmp_path):
+    write = runpy.run_path(str(PARTS / "licences.py"))["write"]
+    write([Path(import_module(name).__file__) for name in ("shiboken6", "pythonosc", "serial")], tmp_path)
+    assert "LESSER GENERAL PUBLIC LICENSE" in (tmp_path / "shiboken6" / "LGPL-3").read_text("utf-8")
+    assert (tmp_path / "CONTENTS.txt").read_text("utf-8").endswith("but not its text: pyserial.\n")
 
 
 def test_the_entry_runs_commands_and_the_trials_that_python_would():

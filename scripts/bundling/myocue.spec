@@ -56,4 +56,4 @@ elif sys.platform == "linux":
 
 held = [*found.pure, *found.scripts, *found.binaries, *found.datas]
 sources = [Path(source) for _, source, kind in held if kind != "SYMLINK" and source and source != "-"]
-licences.write(sources, folder / "licences", ours=[parts, work])
+licences.write(sources, folder / "licences", ours=[parts, work], downloads=work / "sources")
