@@ -56,8 +56,8 @@ def choice(default: Value, meaning: str, choices: Sequence[Value], unit: str = "
     return _declared(Setting(default, meaning, unit, choices=tuple(map(str, choices))))
 
 
-def text(default: str, meaning: str, blank: str = "") -> str:
-    return _declared(Setting(default, meaning, blank=blank))
+def text(default: str, meaning: str, blank: str = "", unit: str = "") -> str:
+    return _declared(Setting(default, meaning, blank=blank, unit=unit))
 
 
 def _declared(setting: Setting) -> Any:

@@ -50,7 +50,7 @@ class ModelBar(QWidget):
         keep_narrow(self.model)
         self.open_button = button("Other…", "Choose a model from another folder", self._open)
         self.subject = configured(
-            QLineEdit(), placeholderText="S01", toolTip="The subject's code", maximumWidth=120
+            QLineEdit(), placeholderText="such as S01", toolTip="The subject's code", maximumWidth=120
         )
         self.side = configured(Choice(), toolTip="The arm that wears the electrodes")
         self.side.addItems(SIDES)

@@ -86,8 +86,9 @@ class OutputView(QWidget):
         room = _NUMBER if numbers else 0
         for k, (label, value) in enumerate(values.items()):
             top = box.y() + k * height
+            name = label.replace("_", " ") if numbers else label  # a joint, such as wrist_flexion
             active = self.output is not None and label == self.output.label
-            write(painter, QRectF(box.x(), top, names, height), label, LEFT, theme.TEXT)
+            write(painter, QRectF(box.x(), top, names, height), name, LEFT, theme.TEXT)
             bar = QRectF(box.x() + names, top + 0.2 * height, box.width() - names - room, 0.6 * height)
             painter.fillRect(bar, QColor(theme.RAISED))
             if numbers:  # a value grows either way from rest

@@ -63,7 +63,13 @@ class LivePage(QWidget):
     def _hand_over(self) -> None:
         """The panel follows a new device only while it is visible, so it may get the calibration late."""
         coach = self._clinic.coach
-        calibration = coach.calibration if coach and coach.info is self.panel.info else None
+        if coach and coach.info is not self.panel.info:
+            coach = None
+        sites = coach.sites if coach else ()
+        self.panel.traces.name_muscles(
+            {k: site.muscle for site in sites if site.muscle for k in site.channels}
+        )
+        calibration = coach.calibration if coach else None
         if calibration is not self._shown:
             self._shown = calibration
             maximum = calibration.maximum if calibration and not calibration.threshold else None

@@ -143,7 +143,7 @@ class RecordWorkspace(QWidget):
         if plan:
             self._prepare(plan)
         else:
-            self._sum_up(path, "The session is saved, and has no trial left to do")
+            self._sum_up(path, "The session is saved. There is nothing to resume")
 
     def _prepare(self, plan: Plan) -> None:
         """The simulator takes the protocol's montage; a resumed session gets its own devices back."""

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from PySide6.QtCore import QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QResizeEvent
@@ -52,6 +52,7 @@ class LiveTraces(Canvas):
 
     def reset(self, info: StreamInfo) -> None:
         self._info = info
+        self._muscles: Mapping[int, str] = {}
         self._flags = ["ok"] * len(info.channels)
         self._samples: RecentSamples | None = None
         self._picture: TracePicture | None = None
@@ -78,6 +79,12 @@ class LiveTraces(Canvas):
     def show_channels(self, shown: Sequence[int]) -> None:
         self.shown = list(shown) or list(range(len(self._info.channels)))
         self._arrange()
+
+    def name_muscles(self, muscles: Mapping[int, str]) -> None:
+        """By channel. Where there is room, a lane gives its muscle before its number."""
+        if muscles != self._muscles:
+            self._muscles = muscles
+            self._arrange()
 
     def set_span(self, seconds: float) -> None:
         self.seconds = seconds
@@ -198,10 +205,16 @@ class LiveTraces(Canvas):
     def _lane_names(self, short: bool) -> list[LaneName]:
         channels = [self._info.channels[k] for k in self.shown]
         self._lane_word, texts = shortened(channels) if short else ("", list(map(spoken, channels)))
+        if not short:
+            texts = [self._with_muscle(k, text) for k, text in zip(self.shown, texts, strict=True)]
         return [
             LaneName(text) if self._flags[k] == "ok" else LaneName(f"✕ {text}", "WARN")
             for k, text in zip(self.shown, texts, strict=True)
         ]
+
+    def _with_muscle(self, channel: int, name: str) -> str:
+        muscle = self._muscles.get(channel, name)
+        return name if muscle == name else f"{muscle} ({channel + 1})"
 
     def _show_times(self) -> None:
         back_s = self._paused.back / self._info.rate_hz if self._paused else 0

@@ -91,7 +91,7 @@ class TrackingSettings(TaskSettings):
 
     repetitions: float = number(3, "How often each level is asked for", 1, 100)
     signal: str = text("1", "An EMG channel's name or number, or another stream, such as force or angles:2")
-    levels: str = text("20, 40", "The levels to hold, in % of the maximum")
+    levels: str = text("20, 40", "The levels to hold, as shares of the maximum", unit="%")
     ramp: float = number(3, "How long the target takes to rise, and to fall", 0.5, 30, "s")
     hold: float = number(5, "How long the target is held", 0.5, 120, "s")
     rest: float = number(4, "The rest before each ramp", 1, 300, "s")

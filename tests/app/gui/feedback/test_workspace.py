@@ -207,6 +207,9 @@ def test_nothing_carries_over_to_the_next_patient_and_all_comes_back(qtbot, stat
     qtbot.keyClicks(live.patients.record.new_goal, "Hold a cup\r")
     sites = clinic.coach.sites
     clinic.name_muscles(clinic.coach, (*sites[:4], replace(sites[4], muscle="Wrist extensors"), *sites[5:]))
+    clinic.tick()
+    lanes = [name.text for name in live.panel.traces.panes[0].y_axis.names]
+    assert lanes[3:5] == ["Electrode 4", "Wrist extensors (5)"]
     calibrated(live)
     form.show_exercise(Exercise("relax", Muscles("", (4,)), line=9, tries=7, motion="wrist-up"))
     live.exercise.add_button.click()
