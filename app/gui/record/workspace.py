@@ -179,7 +179,7 @@ class RecordWorkspace(QWidget):
     def _follow_demo(self, plan: Plan) -> None:
         recorder = self._station.recorder
         source = self._station.acquisition
-        if recorder and recorder.plan is plan:
+        if recorder and recorder.plan.output == plan.output:
             self._follow(recorder)
         else:
             self._leave_demo()
