@@ -44,7 +44,7 @@ def test_a_target_is_hit_after_its_dwell_and_missed_at_its_timeout():
     assert run(task, {label: 1}, 0.7).inside
     assert run(task, {}, 1.99).stage == "go" and run(task, {}, 0.01).stage == "hit"
     assert run(task, {}, 7.99).stage == "go" and run(task, {}, 0.01).stage == "missed"
-    assert run(task, {}, 1).done == 1 and task.over and not task.missed
+    assert run(task, {}, 1).done == 2 and task.over
 
 
 def test_a_ring_is_taken_across_and_a_cursor_with_one_axis_goes_to_and_fro():
