@@ -2,7 +2,7 @@
 
     python benchmarks/audio.py [--seconds 600] [--blocked-every 10] [--notice 3]
 
-Needs pulseaudio, pulseaudio-utils and libasound2-plugins. docs/recording.md explains the figures.
+Needs pulseaudio, pulseaudio-utils and libasound2-plugins. docs/benchmarks.md explains the figures.
 """
 
 import argparse

@@ -4,7 +4,7 @@
 
 It runs in a network namespace with loopback alone, so it needs Linux. One process plays an amplifier and a
 stimulus program, `myocue record --device lsl:… --send lsl` is the second, and a third listens to what that
-sends. docs/outputs.md explains the figures.
+sends. docs/benchmarks.md explains the figures.
 """
 
 import argparse

@@ -2,7 +2,7 @@
 
     scripts/bench tone [--seconds 60]
 
-Needs Linux with pulseaudio, pulseaudio-utils and libasound2-plugins. docs/feedback.md explains the figures.
+Needs Linux with pulseaudio, pulseaudio-utils and libasound2-plugins. docs/benchmarks.md explains the figures.
 A replayed signal steps between rest and the middle of the band, while the window records a visit and
 draws the game on the patient's screen. Exits with 1 if the 95th percentile is over the target.
 """
