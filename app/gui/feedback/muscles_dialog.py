@@ -57,6 +57,7 @@ class MusclesDialog(QDialog):
         column.addLayout(row(scroll, self.body), 1)
         column.addLayout(row(None, button("Cancel", "Change nothing", self.reject), self.save_button))
         self.resize(1000, 560)
+        self.names[0].setFocus()
         self.body.picked.connect(self._pick)
         clinic.ticked.connect(self._show_levels)
         self._number_dots()
