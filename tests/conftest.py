@@ -1,3 +1,4 @@
+import gc
 import os
 import subprocess
 import sys
@@ -16,6 +17,16 @@ def private_home(tmp_path_factory, monkeypatch):
     home = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("MYOCUE_HOME", str(home))
     return home
+
+
+@pytest.fixture(autouse=True)
+def collected():
+    """Once a window has taken the collector over, tests with no event loop would never collect."""
+    yield
+    if not gc.isenabled():
+        from myocue.app.gui.widgets.garbage import collect_due
+
+        collect_due()
 
 
 @pytest.fixture(scope="session")

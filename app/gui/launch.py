@@ -85,9 +85,11 @@ def open_subject_window(test: "ScoredTest", language: str) -> "SubjectWindow":
         from PySide6.QtWidgets import QApplication
 
         from myocue.app.gui.control.subject_window import SubjectWindow
+        from myocue.app.gui.widgets.garbage import collect_on_gui_thread
         from myocue.app.gui.widgets.theme import apply_theme
 
     apply_theme(QApplication(["myocue"]))
+    collect_on_gui_thread()
     return SubjectWindow(test, language)
 
 

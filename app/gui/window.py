@@ -24,6 +24,7 @@ from myocue.app.gui.header import Header
 from myocue.app.gui.record.run_page import stop_question
 from myocue.app.gui.record.workspace import RecordWorkspace
 from myocue.app.gui.widgets.controls import button
+from myocue.app.gui.widgets.garbage import collect_on_gui_thread
 from myocue.app.gui.widgets.station import WatchedStation
 from myocue.app.gui.widgets.theme import text_label
 from myocue.app.host.settings import config_folder
@@ -46,6 +47,7 @@ class MainWindow(QMainWindow):
     def __init__(self, study: Path | None = None) -> None:
         super().__init__()
         sys.setswitchinterval(_TURN_S)
+        collect_on_gui_thread()
         self.station = WatchedStation(study)
         self.header = Header(self.station)
         self.record = RecordWorkspace(self.station)

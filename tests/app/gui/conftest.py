@@ -1,6 +1,7 @@
 import pytest
 from walking import open_window
 
+from myocue.app.gui.widgets.garbage import collect_on_gui_thread
 from myocue.app.gui.widgets.station import WatchedStation
 from myocue.app.gui.widgets.theme import apply_theme
 
@@ -8,6 +9,7 @@ from myocue.app.gui.widgets.theme import apply_theme
 @pytest.fixture(scope="session", autouse=True)
 def theme(qapp):
     apply_theme(qapp)
+    collect_on_gui_thread()
 
 
 @pytest.fixture
