@@ -12,9 +12,9 @@ from myocue.analysis.adaptation.contradiction import contradiction, contradictio
 from myocue.analysis.adaptation.drift import LEAST_BURSTS, differs, too_few
 from myocue.analysis.adaptation.fingerprints import STORED_AS, fingerprints
 from myocue.analysis.adaptation.kinds import adapter_for
-from myocue.analysis.adaptation.placement import Placement
-from myocue.analysis.adaptation.signatures import Signatures
-from myocue.analysis.adaptation.survey import Survey
+from myocue.analysis.adaptation.surveying.placement import Placement
+from myocue.analysis.adaptation.surveying.signatures import Signatures
+from myocue.analysis.adaptation.surveying.survey import Survey
 from myocue.analysis.adaptation.today import Today, from_recordings, from_trials, reference_of
 from myocue.analysis.models.base import Indices, Training
 from myocue.analysis.models.dataset import Example, session_name, sessions_of, span_of

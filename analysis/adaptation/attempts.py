@@ -6,15 +6,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from myocue.analysis.adaptation.activity import Framer, Frames, find_bursts, joined
-from myocue.analysis.adaptation.likeness import USUAL_DISTANCE, distances
-from myocue.analysis.adaptation.signatures import Signatures, describe
+from myocue.analysis.adaptation.surveying.likeness import USUAL_DISTANCE, distances
+from myocue.analysis.adaptation.surveying.signatures import Signatures, describe
 from myocue.analysis.adaptation.today import reference_of
 from myocue.analysis.models.dataset import unit_factor
 from myocue.analysis.models.live import LiveOutput
 from myocue.analysis.models.pipeline import Pipeline
+from myocue.analysis.signal.extraction.frames import Framer, Frames, joined
 from myocue.analysis.signal.features import Floats
 from myocue.analysis.signal.missing import fill_missing
+from myocue.analysis.signal.onsets.contrast import find_bursts
 from myocue.core.session import StreamInfo
 
 KEPT_S = 20.0

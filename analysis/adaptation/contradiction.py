@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from myocue.analysis.adaptation import likeness
-from myocue.analysis.adaptation.placement import noun
-from myocue.analysis.adaptation.signatures import Signatures
-from myocue.analysis.adaptation.survey import Survey
+from myocue.analysis.adaptation.surveying import likeness
+from myocue.analysis.adaptation.surveying.placement import noun
+from myocue.analysis.adaptation.surveying.signatures import Signatures
+from myocue.analysis.adaptation.surveying.survey import Survey
 from myocue.analysis.adaptation.today import Today
 from myocue.analysis.models.base import Indices
 from myocue.analysis.models.pipeline import Pipeline

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from myocue.analysis.adaptation.kinds import refusal
-from myocue.analysis.adaptation.placement import in_words, noun
-from myocue.analysis.adaptation.survey import Survey
+from myocue.analysis.adaptation.surveying.placement import in_words, noun
+from myocue.analysis.adaptation.surveying.survey import Survey
 from myocue.analysis.adaptation.today import Today
 from myocue.analysis.models.pipeline import Pipeline
 from myocue.core.options import worded

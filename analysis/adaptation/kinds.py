@@ -5,13 +5,13 @@ from dataclasses import replace
 from pkgutil import resolve_name
 from typing import Any
 
-from myocue.analysis.adaptation.activity import Framer
-from myocue.analysis.adaptation.reference import make_reference, stored_reference
+from myocue.analysis.adaptation.surveying.reference import make_reference, stored_reference
 from myocue.analysis.models.adapter import Adapter
 from myocue.analysis.models.base import Training
 from myocue.analysis.models.dataset import Example, span_of
 from myocue.analysis.models.pipeline import Pipeline
 from myocue.analysis.models.registry import MODELS
+from myocue.analysis.signal.extraction.frames import Framer
 from myocue.core.errors import MyocueError
 
 ADAPTERS = {name: kind.adapter for name, kind in MODELS.built_in.items() if kind.adapter}

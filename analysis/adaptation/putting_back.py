@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from myocue.analysis.adaptation.placement import Placement, amount, noun
-from myocue.analysis.adaptation.signatures import describe
+from myocue.analysis.adaptation.surveying.placement import Placement, amount, noun
+from myocue.analysis.adaptation.surveying.signatures import describe
 from myocue.analysis.adaptation.today import from_trials, reference_of, wearing_of
 from myocue.analysis.models.dataset import Example
 from myocue.analysis.models.pipeline import Pipeline

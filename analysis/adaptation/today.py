@@ -5,23 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from myocue.analysis.adaptation.activity import (
-    LEAST_CONTRAST,
-    Burst,
-    Framer,
-    Frames,
-    find_bursts,
-    joined,
-    split_long,
-)
 from myocue.analysis.adaptation.kinds import TOO_OLD
-from myocue.analysis.adaptation.placement import round_layout
-from myocue.analysis.adaptation.reference import Reference, stored_reference, trial_frames
-from myocue.analysis.adaptation.signatures import describe
-from myocue.analysis.adaptation.survey import Survey, Wearing, as_worn, survey
+from myocue.analysis.adaptation.surveying.placement import round_layout
+from myocue.analysis.adaptation.surveying.reference import Reference, stored_reference, trial_frames
+from myocue.analysis.adaptation.surveying.signatures import describe
+from myocue.analysis.adaptation.surveying.survey import Survey, Wearing, as_worn, survey
 from myocue.analysis.models.base import Indices
 from myocue.analysis.models.dataset import Example, source_of, span_of
 from myocue.analysis.models.pipeline import Pipeline
+from myocue.analysis.signal.extraction.frames import Framer, Frames, joined
+from myocue.analysis.signal.onsets.bursts import Burst
+from myocue.analysis.signal.onsets.contrast import LEAST_CONTRAST, find_bursts, split_long
 from myocue.analysis.signal.source import Source
 from myocue.core.errors import MyocueError
 from myocue.core.session import Session, StreamInfo

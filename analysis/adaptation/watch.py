@@ -4,11 +4,11 @@ from collections import deque
 
 import numpy as np
 
-from myocue.analysis.adaptation.activity import Framer, Frames, joined
 from myocue.analysis.adaptation.drift import Drift, find_drift
 from myocue.analysis.adaptation.today import from_frames, from_recordings
 from myocue.analysis.models.dataset import unit_factor
 from myocue.analysis.models.pipeline import Pipeline
+from myocue.analysis.signal.extraction.frames import Framer, Frames, joined
 from myocue.analysis.signal.features import Floats
 from myocue.analysis.signal.missing import fill_missing
 from myocue.core.session import Session, StreamInfo

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from myocue.analysis.adaptation.placement import in_words, noun
-from myocue.analysis.adaptation.survey import Survey
+from myocue.analysis.adaptation.surveying.placement import in_words, noun
+from myocue.analysis.adaptation.surveying.survey import Survey
 from myocue.analysis.models.pipeline import Pipeline
 from myocue.analysis.signal.source import Span
 from myocue.core.wording import counted, listed

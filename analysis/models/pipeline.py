@@ -20,8 +20,8 @@ from myocue.analysis.models.dataset import (
 from myocue.analysis.models.declaration import ModelSettings
 from myocue.analysis.models.history import Adaptation
 from myocue.analysis.models.identity import subjects_of
+from myocue.analysis.models.interface import ModelInterface
 from myocue.analysis.models.judgement import Judgement
-from myocue.analysis.models.manners import ModelManners
 from myocue.analysis.models.registry import find_model, parse_settings
 from myocue.analysis.signal.features import Arrays
 from myocue.analysis.signal.filters import band_note
@@ -37,7 +37,7 @@ from myocue.core.wording import listed
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Pipeline(ModelManners):
+class Pipeline(ModelInterface):
     model: str  # its name in the registry
     fitted: Model[Any]
     channels: list[int]  # those that it uses, from 0; out of order if the band has turned since training

@@ -5,8 +5,8 @@ from datetime import datetime
 from pathlib import Path
 
 from myocue.analysis.adaptation.kinds import refusal
-from myocue.analysis.adaptation.likeness import too_alike
-from myocue.analysis.adaptation.reference import stored_reference
+from myocue.analysis.adaptation.surveying.likeness import too_alike
+from myocue.analysis.adaptation.surveying.reference import stored_reference
 from myocue.analysis.models.model_file import load_model
 from myocue.analysis.models.pipeline import Pipeline
 from myocue.app.work import adapt_jobs

@@ -2,13 +2,9 @@
 
 from dataclasses import dataclass
 
-from myocue.analysis.models.declaration import CLASSIFIERS as CLASSIFIERS
 from myocue.analysis.models.declaration import FEATURE_CHOICES, ModelKind, OnsetSettings, lower_edge
-from myocue.analysis.models.declaration import ModelSettings as ModelSettings
-from myocue.analysis.models.declaration import onset_window as onset_window
 from myocue.analysis.signal.extraction.feature_names import parse_features
 from myocue.core.settings import choice, text
-from myocue.core.settings import number as number
 
 
 @dataclass(frozen=True)

@@ -3,13 +3,7 @@
 from dataclasses import dataclass
 
 from myocue.analysis.models.declaration import CLASSIFIERS, ModelKind, OnsetSettings, onset_window
-from myocue.analysis.models.declaration import FEATURE_CHOICES as FEATURE_CHOICES
-from myocue.analysis.models.declaration import ModelSettings as ModelSettings
-from myocue.analysis.models.declaration import lower_edge as lower_edge
-from myocue.analysis.signal.extraction.feature_names import parse_features as parse_features
 from myocue.core.settings import choice
-from myocue.core.settings import number as number
-from myocue.core.settings import text as text
 
 
 @dataclass(frozen=True)

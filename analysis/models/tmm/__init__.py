@@ -2,15 +2,8 @@
 
 from dataclasses import dataclass
 
-from myocue.analysis.models.declaration import CLASSIFIERS as CLASSIFIERS
-from myocue.analysis.models.declaration import FEATURE_CHOICES as FEATURE_CHOICES
 from myocue.analysis.models.declaration import ModelKind, ModelSettings
-from myocue.analysis.models.declaration import OnsetSettings as OnsetSettings
-from myocue.analysis.models.declaration import lower_edge as lower_edge
-from myocue.analysis.models.declaration import onset_window as onset_window
-from myocue.analysis.signal.extraction.feature_names import parse_features as parse_features
 from myocue.core.settings import choice, number
-from myocue.core.settings import text as text
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from myocue.analysis.findings.plots import BLUE, ORANGE, Draw, panels, short
 from myocue.analysis.findings.sections import Row
-from myocue.analysis.measures.figures import band, drawn_channels
+from myocue.analysis.measures.reporting.figures import band, drawn_channels
 from myocue.analysis.measures.table import Measured
 from myocue.analysis.measures.wording import readable
 

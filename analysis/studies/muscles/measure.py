@@ -5,7 +5,8 @@ from dataclasses import asdict
 
 from myocue.analysis.findings.prose import Sentence, fixed, say
 from myocue.analysis.findings.sections import Row, Section
-from myocue.analysis.measures import averages, concerns, remarks, wording
+from myocue.analysis.measures import averages, wording
+from myocue.analysis.measures.reporting import concerns, remarks
 from myocue.analysis.measures.table import Measured, measure_session, plain, units
 from myocue.analysis.studies import common
 from myocue.analysis.studies.model_prose import sampling_prose
@@ -88,7 +89,7 @@ def _normalisation(measured: Measured) -> Row:
 
 
 def _draw(section: Section, measured: Measured) -> None:
-    from myocue.analysis.measures import fatigue_figures, figures
+    from myocue.analysis.measures.reporting import fatigue_figures, figures
     from myocue.analysis.studies.muscles.gait_chart import gait_figures
 
     curves, order = section.summary["curves"], section.summary["order"]

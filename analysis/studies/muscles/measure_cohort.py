@@ -60,7 +60,7 @@ def fill(summaries: Sequence[Summary], section: Section, draw: bool) -> None:
     if pairs:
         _add_subjects_pairs(paired, section, pairs, draw)
     if draw:
-        from myocue.analysis.measures import figures
+        from myocue.analysis.measures.reporting import figures
 
         section.draw(figures.curve_figures(curves, "subjects"))
         section.draw(

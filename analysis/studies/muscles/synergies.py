@@ -11,8 +11,9 @@ from myocue.analysis.findings import columns
 from myocue.analysis.findings.cells import TWO_DECIMALS, Column, share
 from myocue.analysis.findings.prose import Sentence, fixed, say
 from myocue.analysis.findings.sections import Row, Section
-from myocue.analysis.measures import remarks, synergies, wording
+from myocue.analysis.measures import synergies, wording
 from myocue.analysis.measures.averages import listed_curve, mean_and_sd_curves
+from myocue.analysis.measures.reporting import remarks
 from myocue.analysis.measures.synergies import Envelopes, SynergyFit
 from myocue.analysis.measures.table import plain
 from myocue.analysis.models.dataset import ordered, session_name
@@ -80,7 +81,7 @@ def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -
     ]
     _add_tables(section, fit)
     if options.draw:
-        from myocue.analysis.measures import figures
+        from myocue.analysis.measures.reporting import figures
 
         progress(0.9, "Drawing")
         section.draw({"synergies": partial(figures.draw_synergies, muscles, fit.weights, courses)})
@@ -274,7 +275,7 @@ def _draw_subjects(summaries: Sequence[common.Summary], section: Section, wanted
 
 
 def _draw_matched(summaries: Sequence[common.Summary], section: Section, seed: int) -> None:
-    from myocue.analysis.measures import figures
+    from myocue.analysis.measures.reporting import figures
 
     first, *others = summaries
     shared = [muscle for muscle in first["muscles"] if all(muscle in other["muscles"] for other in others)]

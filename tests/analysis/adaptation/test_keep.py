@@ -10,7 +10,7 @@ from bands import MUSCLES, RATE, band_session, lightly, with_dead
 from myocue.analysis import MyocueError, adapt, load_model, save_model, score
 from myocue.analysis.adaptation.attempts import AttemptWatch
 from myocue.analysis.adaptation.kinds import ADAPTERS
-from myocue.analysis.adaptation.likeness import too_alike
+from myocue.analysis.adaptation.surveying.likeness import too_alike
 from myocue.analysis.adaptation.today import reference_of
 from myocue.analysis.api import train_unjudged
 from myocue.analysis.models.control import replay

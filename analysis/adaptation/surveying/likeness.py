@@ -5,8 +5,8 @@ from itertools import combinations
 
 import numpy as np
 
-from myocue.analysis.adaptation.reference import Reference
-from myocue.analysis.adaptation.signatures import Signatures
+from myocue.analysis.adaptation.surveying.reference import Reference
+from myocue.analysis.adaptation.surveying.signatures import Signatures
 from myocue.analysis.signal.features import Floats
 
 USUAL_DISTANCE = 0.08  # between two trials of one movement

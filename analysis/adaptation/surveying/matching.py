@@ -12,8 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.cluster.hierarchy import fcluster, linkage
 
-from myocue.analysis.adaptation.reference import Reference, ValueBlock
-from myocue.analysis.adaptation.signatures import Signatures
+from myocue.analysis.adaptation.surveying.reference import Reference, ValueBlock
+from myocue.analysis.adaptation.surveying.signatures import Signatures
 from myocue.analysis.models.base import Indices
 from myocue.analysis.models.classifiers import softmax
 from myocue.analysis.signal.features import Floats

@@ -10,7 +10,7 @@ from myocue.core.display import Displayed
 from myocue.core.wording import counted, listed
 
 
-class ModelManners(Displayed):
+class ModelInterface(Displayed):
     @checked
     def predict(self, data: Any) -> NDArray[Any]:
         """Decide on each trial or, where there are none, at each sample.

@@ -6,10 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from myocue.analysis.adaptation.activity import Burst, Framer, Frames, find_bursts, joined
-from myocue.analysis.adaptation.signatures import Signatures, describe
+from myocue.analysis.adaptation.surveying.signatures import Signatures, describe
 from myocue.analysis.models.base import Indices
+from myocue.analysis.signal.extraction.frames import Framer, Frames, joined
 from myocue.analysis.signal.features import Arrays, Floats
+from myocue.analysis.signal.onsets.bursts import Burst
+from myocue.analysis.signal.onsets.contrast import find_bursts
 from myocue.analysis.signal.source import Span
 
 MARGIN_S = 1.5  # of the pauses around a trial, read with it

@@ -1,4 +1,4 @@
-"""A signal as frames of 50 ms, and the bursts of activity in them. Bursts hardly depend on the gains."""
+"""A signal as frames of 50 ms, with the levels and correlations by which adaptation compares two days."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,21 +13,12 @@ from myocue.analysis.signal.band import Band
 from myocue.analysis.signal.envelope import ADAPTATION, Envelope
 from myocue.analysis.signal.features import Floats
 from myocue.analysis.signal.source import Source
-from myocue.core.runs import joined_runs, runs
 from myocue.core.session import StreamInfo
 
-FRAME_S = ADAPTATION.frame_s
 MOST_PAIRED = 16  # with more channels, the levels alone tell movements apart
 FLOOR = 0.02  # of the median channel's peak; added before logarithms
 REST_WITHIN_S = 12.0  # rest is the lowest level within this time, so it follows a change of posture
-PEAK_WITHIN_S = 5.0
-BURST_SHARE = 0.35  # of the nearest peak, above which a burst lasts
-LEAST_CONTRAST = 0.5  # a burst's rise above rest, in natural-log units
-JOIN_S = 0.4
-SHORTEST_S = 0.25
 _VALUES_A_READ = 1 << 20
-
-Burst = tuple[int, int]  # its first frame, and the one after its last
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,38 +109,3 @@ class Framer:
         first, last = round(start_s * rate_hz), round(stop_s * rate_hz)
         starts = range(first, max(last, first + 1), size)
         return joined([self(source.read(at / rate_hz, min(at + size, last) / rate_hz)) for at in starts])
-
-
-def find_bursts(frames: Frames) -> list[Burst]:
-    """The stretches in which the muscles are clearly above rest."""
-    if not len(frames):
-        return []
-    contrast = frames.contrast - np.quantile(frames.contrast, 0.15)
-    peak = maximum_filter1d(moving_mean(contrast, 5), frames.count(PEAK_WITHIN_S))
-    active = contrast > np.maximum(BURST_SHARE * peak, 0.6 * LEAST_CONTRAST)
-    bursts = joined_runs(runs(active), frames.count(JOIN_S)).tolist()
-    return [
-        (first, stop)
-        for first, stop in bursts
-        if stop - first >= frames.count(SHORTEST_S)
-        and np.quantile(contrast[first:stop], 0.75) > LEAST_CONTRAST
-    ]
-
-
-def split_long(frames: Frames, bursts: Sequence[Burst], longest_s: float) -> list[Burst]:
-    """Movements made with no rest between are one burst. Cut it where its pattern changes most."""
-    level = frames.log_level(1)
-    done = []
-    waiting = list(bursts)
-    while waiting:
-        first, stop = waiting.pop()
-        count = stop - first
-        if count <= max(8, frames.count(longest_s)):
-            done.append((first, stop))
-            continue
-        sums = np.cumsum(level[first:stop] - level[first:stop].mean(axis=0), axis=0)
-        cuts = np.arange(count // 8, count - count // 8)
-        explained = (sums[cuts - 1] ** 2).sum(axis=1) / (cuts * (count - cuts))
-        cut = first + int(cuts[explained.argmax()])
-        waiting += [(first, cut), (cut, stop)]
-    return sorted(done)

@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from myocue.analysis.adaptation.activity import Burst, Frames
 from myocue.analysis.models.base import Indices
+from myocue.analysis.signal.extraction.frames import Frames
 from myocue.analysis.signal.features import Floats
+from myocue.analysis.signal.onsets.bursts import Burst
 
 LEVEL, FADE, SAG, RESPONSE = range(4)
 

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from myocue.analysis.findings.plots import WIDTH, Draw, short
 from myocue.analysis.measures import averages
-from myocue.analysis.measures.figures import colour, legend
+from myocue.analysis.measures.reporting.figures import colour, legend
 from myocue.analysis.measures.table import Measured
 from myocue.analysis.measures.wording import readable
 from myocue.analysis.signal.fatigue import LEAST_EPOCHS

@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from myocue.analysis.adaptation.activity import Burst, Frames
-from myocue.analysis.adaptation.matching import Hypothesis, group_bursts, match
-from myocue.analysis.adaptation.placement import Placement, candidates
-from myocue.analysis.adaptation.reference import Reference
-from myocue.analysis.adaptation.signatures import RESPONSE, Signatures, describe
+from myocue.analysis.adaptation.surveying.matching import Hypothesis, group_bursts, match
+from myocue.analysis.adaptation.surveying.placement import Placement, candidates
+from myocue.analysis.adaptation.surveying.reference import Reference
+from myocue.analysis.adaptation.surveying.signatures import RESPONSE, Signatures, describe
 from myocue.analysis.models.base import Indices
+from myocue.analysis.signal.extraction.frames import Frames
 from myocue.analysis.signal.features import Floats
+from myocue.analysis.signal.onsets.bursts import Burst
 from myocue.core.layout import Layout
 
 TURN_PRIOR = -2.0  # the log odds of any one turn against none

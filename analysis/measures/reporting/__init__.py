@@ -1,0 +1,1 @@
+"""The figures, notes and concerns of a measured session."""
