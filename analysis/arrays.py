@@ -25,10 +25,10 @@ from myocue.analysis.signal.extraction.feature_names import parse_features
 from myocue.analysis.signal.features import Floats
 from myocue.analysis.signal.filters import model_filter
 from myocue.analysis.signal.reading.causal import SpanReader
-from myocue.core.arguments import numbers
-from myocue.core.display import Displayed
 from myocue.core.errors import MyocueError
-from myocue.core.wording import counted, listed
+from myocue.core.python.arguments import numbers
+from myocue.core.python.display import Displayed
+from myocue.core.text.wording import counted, listed
 
 
 @dataclass(frozen=True, repr=False)

@@ -24,8 +24,8 @@ from myocue.analysis.signal.features import Arrays
 from myocue.analysis.signal.source import Source
 from myocue.core.errors import MyocueError
 from myocue.core.session import Session, StreamInfo
+from myocue.core.text.wording import listed
 from myocue.core.verdict import Concern
-from myocue.core.wording import listed
 
 
 def import_model(

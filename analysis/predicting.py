@@ -13,8 +13,8 @@ from myocue.analysis.models.base import ContinuousModel
 from myocue.analysis.models.dataset import gather, session_name
 from myocue.analysis.models.live import LiveModel, LiveValues, blocks
 from myocue.analysis.models.pipeline import Pipeline
-from myocue.core.arguments import numbers
 from myocue.core.errors import MyocueError
+from myocue.core.python.arguments import numbers
 from myocue.core.session import Session, Stream
 
 

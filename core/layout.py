@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Literal
 
 from myocue.core.errors import MyocueError
-from myocue.core.toml_text import read_toml_text
+from myocue.core.text.toml import read_toml_text
 
 MAX_ELECTRODES = 1024
 LAYOUT_HELP = (

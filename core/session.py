@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from myocue.core.artefact import Artefact
 from myocue.core.layout import Layout
-from myocue.core.session_manners import SessionManners, nothing_to_close
+from myocue.core.python.session_methods import SessionMethods, nothing_to_close
 from myocue.core.setup import Setup
 
 StreamKind = Literal["raw", "envelope", "acceleration", "angle", "other"]
@@ -246,7 +246,7 @@ class StudyRow:
 
 
 @dataclass(repr=False)
-class Session(SessionManners):
+class Session(SessionMethods):
     """A recording. One opened from a file reads samples on demand: close it, or use it in `with`."""
 
     streams: dict[str, Stream]

@@ -5,7 +5,7 @@ from importlib import import_module
 from importlib.util import find_spec
 from types import ModuleType
 
-from myocue.core.installing import how_to_install
+from myocue.core.text.installing import how_to_install
 from myocue.devices.base import DeviceError
 
 LIBRARIES = {"lsl": "pylsl", "brainflow": "brainflow", "nidaq": "nidaqmx"}

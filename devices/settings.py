@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from myocue.core.errors import MyocueError
-from myocue.core.lists import numbers_in
 from myocue.core.settings import Setting
+from myocue.core.text.lists import numbers_in
 
 
 def checked_settings(owner: str, settings: Iterable[Setting], options: Mapping[str, str]) -> dict[str, Any]:

@@ -30,7 +30,7 @@ _PUBLIC = {
     "compare_study": "analysis.comparing",
     "connect": "app.live.connection",
     "derive_channels": "analysis.measuring",
-    "edit_session": "storage.edit_saving",
+    "edit_session": "storage.edits.saving",
     "evaluate": "analysis.api",
     "export_session": "app.work.exporting",
     "find_artefacts": "analysis.measuring",
@@ -91,7 +91,7 @@ if TYPE_CHECKING:
     from myocue.core.settings import Setting as Setting
     from myocue.devices.base import Block as Block
     from myocue.devices.base import Device as Device
-    from myocue.storage.edit_saving import edit_session as edit_session
+    from myocue.storage.edits.saving import edit_session as edit_session
     from myocue.storage.importers.formats.plugin import Importer as Importer
     from myocue.storage.importers.registry import import_recording as import_recording
     from myocue.storage.session_file import open_session as open_session
@@ -103,7 +103,7 @@ else:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         from importlib import import_module
 
-        from myocue.core.arguments import checked
+        from myocue.core.python.arguments import checked
 
         found = getattr(import_module(f"myocue.{_PUBLIC[name]}"), name)
         if not isinstance(found, type):

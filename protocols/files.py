@@ -14,7 +14,7 @@ from myocue.core.errors import MyocueError
 from myocue.core.keyframes import keyframes, poses
 from myocue.core.layout import find_layout
 from myocue.core.movement import JOINTS, Montage, Movement
-from myocue.core.toml_text import read_toml_text
+from myocue.core.text.toml import read_toml_text
 from myocue.protocols.media import file_inside, is_inside, may_be_remote
 from myocue.protocols.words import BLANK, CODE, shared_texts
 

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from myocue.core.toml_text import toml_value
+from myocue.core.text.toml import toml_value
 from myocue.protocols.files import Protocol
 from myocue.protocols.languages import untranslated
 from myocue.protocols.words import CODE

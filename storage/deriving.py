@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 
 from myocue.core.errors import MyocueError
 from myocue.core.layout import Layout
-from myocue.core.lists import list_parts
 from myocue.core.options import Option
 from myocue.core.progress import Progress, quiet
 from myocue.core.session import Session, Stream
-from myocue.core.wording import listed
+from myocue.core.text.lists import list_parts
+from myocue.core.text.wording import listed
 from myocue.storage.samples import verified
 from myocue.storage.session_file import open_session, save_session
 

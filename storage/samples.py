@@ -18,8 +18,8 @@ from myocue.core.limits import MAX_ROWS
 from myocue.core.options import worded
 from myocue.core.runs import runs
 from myocue.core.session import Gap, Session, Stream
+from myocue.core.text.wording import listed
 from myocue.core.verdict import Concern
-from myocue.core.wording import listed
 from myocue.storage.files import damaged
 
 if TYPE_CHECKING:

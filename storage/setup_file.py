@@ -6,7 +6,7 @@ from pathlib import Path
 
 from myocue.core.errors import MyocueError
 from myocue.core.setup import Setup
-from myocue.core.toml_text import read_toml_text, toml_value
+from myocue.core.text.toml import read_toml_text, toml_value
 from myocue.storage.files import whole_file
 
 FILE_NAME = "setup.toml"

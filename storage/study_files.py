@@ -11,7 +11,7 @@ import numpy as np
 
 from myocue.core.errors import MyocueError
 from myocue.core.session import Session
-from myocue.core.wording import counted, listed
+from myocue.core.text.wording import counted, listed
 from myocue.storage.edit_log import log_path
 from myocue.storage.files import check_target, patiently
 from myocue.storage.journal import journal_path, unfinished, unused_path

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from myocue.core.installing import how_to_install
+from myocue.core.text.installing import how_to_install
 
 SCRIPTS = Path(__file__).parents[1] / "scripts"
 PARTS = SCRIPTS / "bundling"

@@ -24,11 +24,11 @@ from myocue.analysis.models.judgement import Judgement
 from myocue.analysis.models.pipeline import Pipeline
 from myocue.analysis.signal.source import Span
 from myocue.core.errors import MyocueError
-from myocue.core.lists import places_in
 from myocue.core.options import UNLABELLED
 from myocue.core.session import Session
+from myocue.core.text.lists import places_in
+from myocue.core.text.wording import listed
 from myocue.core.verdict import Concern
-from myocue.core.wording import listed
 
 LEAST_PROBABILITY = 0.55  # of the median burst's movement, below which nothing is matched
 MOST_TRIALS = 12  # of a movement that were found without labels; the latest are taken

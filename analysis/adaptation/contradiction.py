@@ -12,8 +12,8 @@ from myocue.analysis.adaptation.today import Today
 from myocue.analysis.models.base import Indices
 from myocue.analysis.models.pipeline import Pipeline
 from myocue.analysis.signal.features import Floats
+from myocue.core.text.wording import listed
 from myocue.core.verdict import Concern
-from myocue.core.wording import listed
 
 # A pattern's distance from its cued movement, over its distance from the nearest other.
 SLIGHT, CLEAR, CERTAIN = 1.2, 1.7, 2.5

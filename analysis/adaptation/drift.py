@@ -10,7 +10,7 @@ from myocue.analysis.adaptation.surveying.survey import Survey
 from myocue.analysis.adaptation.today import Today
 from myocue.analysis.models.pipeline import Pipeline
 from myocue.core.options import worded
-from myocue.core.wording import listed
+from myocue.core.text.wording import listed
 
 LEAST_BURSTS = 4  # fewer movements are too few to show drift
 CLEAR_SHIFT = 0.45  # a `Survey.shift` beyond that of one sitting, if every movement was made

@@ -14,7 +14,7 @@ from myocue.analysis.models.pipeline import Pipeline
 from myocue.analysis.signal.features import Floats
 from myocue.core.errors import MyocueError
 from myocue.core.layout import Layout
-from myocue.core.wording import listed
+from myocue.core.text.wording import listed
 
 # Where the muscles of a wrist movement lie, in degrees from the palm's side by way of the thumb's.
 _MUSCLES_DEG = {r"\bflex": 340, r"\bradial": 100, r"\bexten": 180, r"\bulnar": 260}

@@ -13,8 +13,8 @@ from myocue.analysis.models.judgement import NOT_JUDGED
 from myocue.analysis.models.pipeline import Pipeline
 from myocue.analysis.models.registry import find_model
 from myocue.core.options import worded
+from myocue.core.text.wording import listed
 from myocue.core.verdict import Concern
-from myocue.core.wording import listed
 
 _LEAST_FINGERPRINTS = 2  # of a trial, that show that the model was adapted on it
 _DRIFT_FIX = "Fit the model to this day, or put the electrodes back as they were."

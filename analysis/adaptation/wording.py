@@ -6,7 +6,7 @@ from myocue.analysis.adaptation.surveying.placement import in_words, noun
 from myocue.analysis.adaptation.surveying.survey import Survey
 from myocue.analysis.models.pipeline import Pipeline
 from myocue.analysis.signal.source import Span
-from myocue.core.wording import counted, listed
+from myocue.core.text.wording import counted, listed
 
 NOTABLE_GAIN = 1.25
 

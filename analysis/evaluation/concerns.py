@@ -5,8 +5,8 @@ from collections import Counter
 from myocue.analysis.evaluation.regression_result import RegressionResult
 from myocue.analysis.evaluation.results import Result
 from myocue.analysis.models.judgement import HeldOut
+from myocue.core.text.wording import listed
 from myocue.core.verdict import Concern
-from myocue.core.wording import listed
 
 SCORE_CODES = ("chance_level", "too_few_trials", "confused_movements", "low_score")
 NEAR_CHANCE = 0.25  # of the way from chance to perfect

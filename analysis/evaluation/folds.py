@@ -10,7 +10,7 @@ from myocue.analysis.models.pipeline import Pipeline
 from myocue.core.errors import MyocueError
 from myocue.core.options import SUBJECT
 from myocue.core.progress import Progress, part_of
-from myocue.core.wording import listed
+from myocue.core.text.wording import listed
 
 Fold = tuple[list[Example], list[Example]]  # to train on, and held out
 ENOUGH_HELD_OUT = 20  # trials

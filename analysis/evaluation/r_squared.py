@@ -14,7 +14,7 @@ from myocue.analysis.models.regression.training import MODEL
 from myocue.analysis.signal.features import Floats
 from myocue.core.errors import MyocueError
 from myocue.core.session import Session
-from myocue.core.wording import listed
+from myocue.core.text.wording import listed
 
 RESAMPLES = 1000
 _DRAWN = 6000  # points of a trace

@@ -7,9 +7,9 @@ import numpy as np
 
 from myocue.analysis.evaluation.results import DisplayedResult, other_notes
 from myocue.analysis.signal.features import Floats
-from myocue.core.display import optional_library
+from myocue.core.python.display import optional_library
+from myocue.core.text.wording import aligned
 from myocue.core.verdict import Concern, Verdict, judged, verdict_lines, verdict_of
-from myocue.core.wording import aligned
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

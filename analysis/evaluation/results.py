@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from myocue.analysis.evaluation.live_measures import LiveMeasures
 from myocue.analysis.evaluation.statistics import mean_interval
 from myocue.analysis.models.dataset import ordered
-from myocue.core.display import Displayed, optional_library
+from myocue.core.python.display import Displayed, optional_library
 from myocue.core.verdict import Concern, Verdict, judged, verdict_lines, verdict_of
 
 if TYPE_CHECKING:

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 from myocue.analysis.findings.cells import Column, cells
 from myocue.analysis.findings.prose import NEW_PARAGRAPH, Sentence, fixed, merged, written
-from myocue.core.display import Displayed, html_table, optional_library
 from myocue.core.errors import MyocueError
 from myocue.core.layout import Layout
+from myocue.core.python.display import Displayed, html_table, optional_library
+from myocue.core.text.wording import aligned, counted
 from myocue.core.verdict import Concern, concerns_in, judged, verdict_lines
-from myocue.core.wording import aligned, counted
 from myocue.storage.exporters.spreadsheet import to_csv
 from myocue.storage.files import check_target, whole_file
 

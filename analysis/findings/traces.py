@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from myocue.analysis.findings import plots
 from myocue.core.errors import MyocueError
 from myocue.core.session import Session
-from myocue.core.wording import listed, natural, shown_unit
+from myocue.core.text.wording import listed, natural, shown_unit
 
 _MOST_CHANNELS = 16
 _COLUMNS = 1500  # a longer signal is drawn as the least and the greatest value in each of so many stretches

@@ -19,7 +19,7 @@ from myocue.analysis.maps.electrodes import Choice
 from myocue.analysis.maps.grid import Maps
 from myocue.analysis.maps.joints import DEFAULT, MEAN_CYCLE, Joints, named
 from myocue.core.layout import Layout
-from myocue.core.wording import counted
+from myocue.core.text.wording import counted
 
 _COLUMN, _ROW = "Column (round the arm)", "Row"
 _CELL = 0.84  # the share of an electrode's cell that its curve fills

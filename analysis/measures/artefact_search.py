@@ -15,7 +15,7 @@ from myocue.core.errors import MyocueError
 from myocue.core.limits import MAX_SAMPLE
 from myocue.core.progress import Progress, in_turn, part_of, quiet
 from myocue.core.session import Stream
-from myocue.core.wording import counted, listed
+from myocue.core.text.wording import counted, listed
 from myocue.storage.session_file import open_session
 
 SWITCH_ON_S, _FIRST_S = 0.1, 5.0

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 from myocue.core.errors import MyocueError
-from myocue.core.lists import is_range, list_parts, places_in
 from myocue.core.options import where_to_edit
 from myocue.core.session import Trial
-from myocue.core.wording import listed
+from myocue.core.text.lists import is_range, list_parts, places_in
+from myocue.core.text.wording import listed
 
 
 def channels_named(text: str, names: Sequence[str]) -> list[int]:

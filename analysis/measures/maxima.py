@@ -19,8 +19,8 @@ from myocue.core.errors import MyocueError
 from myocue.core.options import Option
 from myocue.core.progress import Progress, in_turn, quiet
 from myocue.core.session import Session
+from myocue.core.text.wording import listed
 from myocue.core.verdict import Concern
-from myocue.core.wording import listed
 from myocue.storage.samples import damage_concerns
 from myocue.storage.session_file import open_session
 

@@ -10,7 +10,7 @@ from typing import Literal, Self
 from myocue.core.errors import MyocueError
 from myocue.core.options import worded
 from myocue.core.settings import Settings, choice, number, text
-from myocue.core.toml_text import read_toml_text, toml_value
+from myocue.core.text.toml import read_toml_text, toml_value
 from myocue.storage.files import check_target, whole_file
 
 SignalName = Literal["raw", "filtered", "envelope"]

@@ -8,7 +8,7 @@ from myocue.analysis.measures.recipe import Recipe
 from myocue.analysis.signal.onsets.bursts import LEAST_SHARE, SMOOTH_S
 from myocue.analysis.signal.onsets.methods import ENERGY_S, ENERGY_SDS, THRESHOLD_SDS
 from myocue.analysis.signal.spectra import EPOCH_S
-from myocue.core.wording import listed, shown_unit
+from myocue.core.text.wording import listed, shown_unit
 
 _STAUDE = "(after Staude et al. 2001, doi:10.1155/S1110865701000191)"
 _ONSETS = {

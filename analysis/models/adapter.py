@@ -12,7 +12,7 @@ from myocue.analysis.models.base import Indices, Model, Training
 from myocue.analysis.models.blending import Classes, Observed
 from myocue.analysis.signal.features import Arrays, Floats
 from myocue.core.errors import MyocueError
-from myocue.core.wording import counted
+from myocue.core.text.wording import counted
 
 M = TypeVar("M", bound=Model[Any])
 

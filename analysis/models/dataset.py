@@ -13,7 +13,7 @@ from myocue.analysis.signal.source import Source, Span, owned_time
 from myocue.core.errors import MyocueError
 from myocue.core.options import LABELS, worded
 from myocue.core.session import VOLTS, Session, StreamInfo, Trial
-from myocue.core.wording import listed, natural
+from myocue.core.text.wording import listed, natural
 
 SHORTEST_TRIAL = 4  # samples
 EVERYDAY = "everyday"  # the built-in protocol

@@ -7,8 +7,8 @@ from typing import Any, Self
 
 from myocue.analysis.models.history import Adaptation
 from myocue.core.session import Session
+from myocue.core.text.wording import listed
 from myocue.core.verdict import Concern
-from myocue.core.wording import listed
 
 STORED_AS = "tested_model"  # a key of a test's plan, and the kind of an event that overrules it
 NO_SUBJECT = "unnamed"  # the code of a fit's session if none was typed

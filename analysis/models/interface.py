@@ -5,9 +5,9 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from myocue.core.arguments import checked
-from myocue.core.display import Displayed
-from myocue.core.wording import counted, listed
+from myocue.core.python.arguments import checked
+from myocue.core.python.display import Displayed
+from myocue.core.text.wording import counted, listed
 
 
 class ModelInterface(Displayed):

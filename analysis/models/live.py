@@ -14,10 +14,10 @@ from myocue.analysis.models.faults import Failed, FlatlineDetector, default_flat
 from myocue.analysis.models.pipeline import Pipeline
 from myocue.analysis.signal.features import Floats
 from myocue.analysis.signal.missing import fill_missing
-from myocue.core.arguments import checked, numbers
 from myocue.core.errors import MyocueError
+from myocue.core.python.arguments import checked, numbers
 from myocue.core.session import Session, Stream, StreamInfo
-from myocue.core.wording import listed
+from myocue.core.text.wording import listed
 
 NO_SIGNAL = "No signal is arriving."
 FLAT_SIGNAL = "The signal is flat. Check the device and the electrodes."

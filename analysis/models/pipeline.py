@@ -32,8 +32,8 @@ from myocue.core.options import worded
 from myocue.core.progress import Progress, quiet
 from myocue.core.session import Session, StreamInfo
 from myocue.core.settings import PlainSettings
+from myocue.core.text.wording import listed
 from myocue.core.verdict import Concern, Verdict, verdict_of
-from myocue.core.wording import listed
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from myocue.analysis.signal.band import MAINS_HZ, Band, highest_edge_hz, lower_edge_hz
-from myocue.core.wording import listed
+from myocue.core.text.wording import listed
 
 Signal = NDArray[Any]
 NOTCH_HZ = 2.0  # the width of a zero-phase notch

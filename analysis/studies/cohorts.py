@@ -26,7 +26,7 @@ from myocue.analysis.studies.members import (
 from myocue.analysis.studies.registry import ANALYSES, Options, analysis_module
 from myocue.analysis.studies.running import cohort_concerns
 from myocue.core.errors import MyocueError
-from myocue.core.wording import listed
+from myocue.core.text.wording import listed
 from myocue.storage.exporters.common import distinct
 from myocue.storage.files import safe_name
 from myocue.storage.session_file import open_session

@@ -6,8 +6,8 @@ from typing import Any
 
 from myocue.analysis.models.identity import ModelIdentity
 from myocue.core.session import Session
+from myocue.core.text.wording import counted, listed, natural
 from myocue.core.verdict import Concern
-from myocue.core.wording import counted, listed, natural
 from myocue.storage.study_files import same_samples, samples_digest
 from myocue.storage.study_table import NAME, overruling
 

@@ -14,7 +14,7 @@ from myocue.analysis.studies.registry import Options
 from myocue.analysis.studies.subjects import Panel, Subjects
 from myocue.core.progress import Progress
 from myocue.core.session import Session
-from myocue.core.wording import counted
+from myocue.core.text.wording import counted
 
 _DURATION = Column("duration_s", "Duration", "s")
 _CHANNELS = Column("channels", "Channels")

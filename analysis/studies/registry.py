@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from typing import Any
 
-from myocue.core.arguments import check_fields
 from myocue.core.errors import MyocueError
 from myocue.core.plugins import Plugin, Table, checked_class
+from myocue.core.python.arguments import check_fields
 
 WIDTHS_MM = (60, 500)
 

@@ -12,8 +12,8 @@ from myocue.analysis.studies.registry import Options, analysis_module
 from myocue.core.errors import MyocueError
 from myocue.core.progress import Progress
 from myocue.core.session import Session
+from myocue.core.text.wording import counted, listed
 from myocue.core.verdict import Concern, concerns_in
-from myocue.core.wording import counted, listed
 from myocue.storage.study_table import study_notes
 
 _SCORED = ("compare", "evaluate", "templates", "sequences", "intention", "motion", "tac", "fitts")

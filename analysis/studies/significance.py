@@ -6,7 +6,7 @@ from myocue.analysis.evaluation.statistics import ALPHA, least_sign_p
 from myocue.analysis.findings.cells import P_VALUE, Column
 from myocue.analysis.findings.prose import Sentence, say
 from myocue.analysis.findings.sections import Row, Section
-from myocue.core.wording import counted
+from myocue.core.text.wording import counted
 
 _EFFECTS = {
     "d_z": "a difference of paired means was Cohen's d_z",

@@ -10,8 +10,8 @@ from myocue.app.clinic.motions import known_muscle
 from myocue.app.clinic.outcome import Miss, Outcome
 from myocue.app.clinic.sites import FEW_SITES, Site, spoken
 from myocue.core.session import StreamInfo
+from myocue.core.text.wording import listed
 from myocue.core.verdict import Concern
-from myocue.core.wording import listed
 
 _FAINT = 5.0  # times rest
 _TENSE_UV = 20.0

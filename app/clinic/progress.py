@@ -19,8 +19,8 @@ from myocue.app.work.study import list_sessions
 from myocue.core.errors import MyocueError
 from myocue.core.layout import ring
 from myocue.core.session import StreamInfo
+from myocue.core.text.wording import listed
 from myocue.core.verdict import Concern, judged
-from myocue.core.wording import listed
 from myocue.devices.registry import parse_spec
 from myocue.storage.journal import how_to_recover
 from myocue.storage.recovery import interrupted, recover

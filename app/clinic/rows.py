@@ -9,8 +9,8 @@ from myocue.app.clinic.outcome import Outcome, cocontraction, release_time
 from myocue.app.clinic.sites import FEW_SITES, split_side
 from myocue.app.clinic.symmetry import Sides
 from myocue.app.clinic.visit import Visit
+from myocue.core.text.wording import shown_unit
 from myocue.core.verdict import judged
-from myocue.core.wording import shown_unit
 
 COLUMNS = ("Visit", "Side", "Muscle", "Strongest effort", "At rest", "Tries held", "Comparable")
 # Reasons not to compare two visits that leave each one's own figures sound

@@ -10,7 +10,7 @@ from myocue.app.clinic.frames import Values
 from myocue.app.live.activity import spokes
 from myocue.core.layout import ring
 from myocue.core.session import StreamInfo
-from myocue.core.wording import counted, listed
+from myocue.core.text.wording import counted, listed
 
 _SIDE = r"(?<![^\W_])(left|right)(?![^\W_])"
 MOST_BARS = 2  # channels, which make no pattern and are shown as bars

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from myocue.app.commands.output import add_force, add_json, progress, report
-from myocue.core.lists import list_parts
+from myocue.core.text.lists import list_parts
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -11,7 +11,7 @@ from myocue.analysis.studies.registry import ANALYSES, Options
 from myocue.app.commands.output import add_force, add_json, progress, report, say
 from myocue.core.errors import MyocueError
 from myocue.core.limits import MAX_CHANNELS
-from myocue.core.lists import list_parts, places_in
+from myocue.core.text.lists import list_parts, places_in
 
 _GRID = {"layout": "layout", "bad": "bad", "restarts": "restarts", "seed": "seed", "mains_hz": "mains"}
 _MAPS = {"modules": "modules", "repetitions": "repetitions", "spacing_mm": "spacing"}

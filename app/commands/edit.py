@@ -15,12 +15,12 @@ from myocue.app.commands.output import add_force, add_json, progress, report, sa
 from myocue.app.commands.setup_options import add_setup, given_setup
 from myocue.app.work.study import detect_trials
 from myocue.core.errors import MyocueError
-from myocue.core.lists import places_named
 from myocue.core.session import EDGES, Session, Trial
-from myocue.core.wording import listed
-from myocue.storage.edit_saving import fold, obstacle, save_copy, save_edits
-from myocue.storage.edit_table import UNITS, TableOptions, read_trials
-from myocue.storage.editing import Editor, remark
+from myocue.core.text.lists import places_named
+from myocue.core.text.wording import listed
+from myocue.storage.edits.editor import Editor, remark
+from myocue.storage.edits.saving import fold, obstacle, save_copy, save_edits
+from myocue.storage.edits.table import UNITS, TableOptions, read_trials
 from myocue.storage.importers.base.decoding import DECIMAL_MARKS
 from myocue.storage.session_file import open_session
 

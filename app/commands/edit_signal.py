@@ -9,8 +9,8 @@ from myocue.app.commands.output import progress
 from myocue.core.errors import MyocueError
 from myocue.core.session import SIDES, Session, Trial
 from myocue.storage.deriving import DIRECTIONS, derived
-from myocue.storage.edit_table import TableOptions
-from myocue.storage.editing import Editor
+from myocue.storage.edits.editor import Editor
+from myocue.storage.edits.table import TableOptions
 from myocue.storage.samples import verified
 from myocue.storage.session_file import save_session
 

@@ -10,7 +10,7 @@ from myocue.app.commands.output import add_force, add_json, progress, report, sa
 from myocue.app.work.jobs import Job
 from myocue.core.errors import MyocueError
 from myocue.core.layout import LAYOUT_HELP
-from myocue.core.wording import aligned, counted
+from myocue.core.text.wording import aligned, counted
 from myocue.storage.importers.base.decoding import DECIMAL_MARKS
 from myocue.storage.importers.base.recording import ROLES
 from myocue.storage.importers.bids import dataset

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 from myocue.app.commands.output import add_json, report, say
 from myocue.app.commands.run_options import add_send, outputs_for_model, warn_of_other_subject
 from myocue.core.errors import MyocueError
+from myocue.core.text.wording import listed
 from myocue.core.verdict import verdict_lines
-from myocue.core.wording import listed
 
 if TYPE_CHECKING:
     from myocue.analysis.adaptation.drift import Drift

@@ -9,8 +9,8 @@ from myocue.app.clinic.progress import PatientProgress, read_progress
 from myocue.app.clinic.register import list_patients
 from myocue.app.commands.output import add_force, add_json, report, say
 from myocue.core.errors import MyocueError
+from myocue.core.text.wording import aligned, listed
 from myocue.core.verdict import verdict_lines
-from myocue.core.wording import aligned, listed
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

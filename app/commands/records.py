@@ -9,7 +9,7 @@ from myocue.app.clinic.records.backup import back_up, restore
 from myocue.app.clinic.records.belongings import NOT_ERASED, belongings, erase_patient, rename_patient
 from myocue.app.commands.output import add_json, report
 from myocue.core.errors import MyocueError
-from myocue.core.wording import counted
+from myocue.core.text.wording import counted
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

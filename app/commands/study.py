@@ -8,7 +8,7 @@ from myocue.app.work.organising.renaming import rename_across
 from myocue.app.work.organising.sheet import change_sheet, read_sheet
 from myocue.app.work.study import details, list_sessions
 from myocue.core.errors import MyocueError
-from myocue.core.wording import aligned, listed
+from myocue.core.text.wording import aligned, listed
 from myocue.storage.study_files import (
     PATTERN_HELP,
     REMOVED,

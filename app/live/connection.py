@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from myocue.app.live.station import Station
-from myocue.core.arguments import checked
 from myocue.core.errors import MyocueError
+from myocue.core.python.arguments import checked
 from myocue.core.session import StreamInfo
 from myocue.devices.base import Block
 

@@ -20,7 +20,7 @@ from myocue.core.session import Event, Metadata
 from myocue.protocols.files import load_protocol
 from myocue.protocols.step import Step
 from myocue.protocols.timeline import build_timeline
-from myocue.storage.edit_saving import add_events
+from myocue.storage.edits.saving import add_events
 from myocue.storage.samples import verified
 from myocue.storage.session_file import open_session
 

@@ -15,7 +15,7 @@ from myocue.app.live.streams import differences, placed
 from myocue.core.errors import MyocueError
 from myocue.core.options import worded
 from myocue.core.session import Metadata, Session, StreamInfo
-from myocue.core.wording import counted
+from myocue.core.text.wording import counted
 from myocue.protocols.files import Protocol, parse_protocol
 from myocue.protocols.languages import ENGLISH, check_language
 from myocue.protocols.media import may_be_remote

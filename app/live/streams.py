@@ -8,7 +8,7 @@ from myocue.analysis.signal.quality.channels import RATE_TOLERANCE
 from myocue.core.layout import Layout, find_layout, ring
 from myocue.core.movement import Montage
 from myocue.core.session import VOLTS, StreamInfo, numbered
-from myocue.core.wording import listed
+from myocue.core.text.wording import listed
 
 
 def differences(

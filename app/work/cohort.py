@@ -18,7 +18,7 @@ from myocue.app.work.provenance import check_unchanged, command_line, file_hash,
 from myocue.app.work.study import list_sessions
 from myocue.core.errors import MyocueError
 from myocue.core.progress import Progress, quiet
-from myocue.core.wording import counted
+from myocue.core.text.wording import counted
 from myocue.storage.files import safe_name
 from myocue.storage.session_file import open_session
 from myocue.storage.study_table import NAME

@@ -6,7 +6,7 @@ from typing import Any
 
 from myocue.core.errors import MyocueError
 from myocue.core.progress import Progress, in_turn, quiet
-from myocue.core.wording import natural
+from myocue.core.text.wording import natural
 from myocue.storage.files import check_target
 from myocue.storage.importers.bids import dataset
 from myocue.storage.importers.folders import list_files, stem_of

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from myocue.core.errors import MyocueError
 from myocue.core.progress import Progress
-from myocue.storage.edit_saving import edit_session
+from myocue.storage.edits.saving import edit_session
 
 
 def describe_setups(paths: Sequence[Path], details: Mapping[str, object], progress: Progress) -> list[str]:

@@ -9,8 +9,8 @@ from typing import Any
 
 from myocue.app.work.jobs import Job
 from myocue.core.errors import MyocueError
-from myocue.core.installing import how_to_install
 from myocue.core.options import Interface, interface, speaking
+from myocue.core.text.installing import how_to_install
 
 Calls = Mapping[int, tuple[object, ...]]  # the arguments of each call, by its number
 Outcomes = Iterator[tuple[int, Any]]  # a call's number, and its result or the text of its error

@@ -12,7 +12,7 @@ from myocue.analysis.findings.cells import Column, cells
 from myocue.analysis.findings.sections import Findings, Section, methods
 from myocue.app.work.provenance import relative
 from myocue.app.work.report_setup import setup_gaps, setup_paragraph
-from myocue.core.wording import listed
+from myocue.core.text.wording import listed
 
 if TYPE_CHECKING:
     from jinja2 import Template

@@ -15,7 +15,7 @@ from myocue.app.work.report_html import html
 from myocue.app.work.study import is_model
 from myocue.core.errors import MyocueError
 from myocue.core.progress import Progress, part_of, quiet
-from myocue.core.wording import listed
+from myocue.core.text.wording import listed
 from myocue.storage.files import check_target, safe_name, whole_file
 
 ENDINGS = (".html", ".htm", ".pdf")

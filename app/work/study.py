@@ -14,8 +14,8 @@ from myocue.app.work.entries import Entry, read_entries
 from myocue.core.errors import MyocueError
 from myocue.core.progress import Progress
 from myocue.core.session import Metadata, Stream, StreamInfo, StudyRow, Trial
-from myocue.core.wording import counted, listed, natural
-from myocue.storage.edit_saving import save_copy
+from myocue.core.text.wording import counted, listed, natural
+from myocue.storage.edits.saving import save_copy
 from myocue.storage.files import open_hdf5
 from myocue.storage.journal import SUFFIX, being_recorded, unfinished
 from myocue.storage.session_file import open_samples, open_session

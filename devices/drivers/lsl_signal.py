@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from myocue.core.session import StreamInfo, StreamKind, numbered
-from myocue.core.wording import listed
+from myocue.core.text.wording import listed
 from myocue.devices.base import Block, DeviceError, DeviceSetup
 from myocue.devices.decoders.counter import FiniteRows
 from myocue.devices.decoders.stamps import StampGaps

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from myocue.core.session import StreamInfo
-from myocue.core.wording import listed
+from myocue.core.text.wording import listed
 from myocue.devices.base import Block, DeviceError
 from myocue.devices.decoders.text import TextDecoder
 from myocue.devices.decoders.text_columns import Columns, check_settings, describe, parse_roles

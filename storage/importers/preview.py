@@ -11,7 +11,7 @@ import numpy as np
 from myocue.core.errors import MyocueError
 from myocue.core.progress import Progress, quiet
 from myocue.core.session import Session
-from myocue.core.wording import counted
+from myocue.core.text.wording import counted
 from myocue.storage.importers import folders
 from myocue.storage.importers.base.columns import voltage_unit
 from myocue.storage.importers.base.questions import Answer, Question

@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from myocue.core.arguments import check_fields
 from myocue.core.envelopes import taken_for_raw
 from myocue.core.errors import MyocueError
 from myocue.core.layout import find_layout
 from myocue.core.options import GAIN, KIND, OFFSET, PATTERN, SHEET, SIDE_BY_SIDE, worded
 from myocue.core.progress import Progress, quiet
+from myocue.core.python.arguments import check_fields
 from myocue.core.session import Session, Trial
-from myocue.core.wording import counted
+from myocue.core.text.wording import counted
 from myocue.storage.importers import folders
 from myocue.storage.importers.assembly import joining
 from myocue.storage.importers.assembly.assemble import assemble

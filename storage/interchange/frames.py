@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from myocue.core.display import optional_library
 from myocue.core.errors import MyocueError
+from myocue.core.python.display import optional_library
 from myocue.core.session import Session
 from myocue.storage.importers.base.columns import headed, is_time
 from myocue.storage.importers.base.recording import Recording, Signal, check_columns

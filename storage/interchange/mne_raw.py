@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from myocue.core.display import optional_library
 from myocue.core.errors import MyocueError
+from myocue.core.python.display import optional_library
 from myocue.core.session import VOLTS, Session
 from myocue.storage.importers.base.recording import Marker, Recording, Signal
 from myocue.storage.interchange.arrays import assembled, with_labels

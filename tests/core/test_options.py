@@ -45,7 +45,7 @@ EXEMPT = (
     "app/live/headless.py",
     "app/live/tasks/starting.py",
     "app/work/provenance.py",
-    "core/installing.py",
+    "core/text/installing.py",
 )
 
 

@@ -8,7 +8,7 @@ from bursts import burst_session
 
 from myocue.analysis import evaluate
 from myocue.core.session import Gap, Metadata, Session, Stream, StreamInfo, Trial
-from myocue.storage.edit_saving import edit_session
+from myocue.storage.edits.saving import edit_session
 from myocue.storage.journal import Journal
 from myocue.storage.recovery import recover
 from myocue.storage.samples import damage_concerns, verified

@@ -9,8 +9,8 @@ from myocue.analysis import edit_session, open_session, save_session
 from myocue.analysis.api import opened
 from myocue.core.errors import MyocueError
 from myocue.core.session import Metadata, Session, Stream, StreamInfo, Trial
-from myocue.storage.edit_saving import save_edits
-from myocue.storage.editing import Editor
+from myocue.storage.edits.editor import Editor
+from myocue.storage.edits.saving import save_edits
 from myocue.storage.study_table import read_table, update_table
 
 CLEAN = "session,subject,group,condition,Age\na,Zoë,patient,before,31\nb,S2,patient,,\n"

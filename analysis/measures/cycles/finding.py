@@ -13,12 +13,12 @@ from myocue.analysis.signal.motion import strides
 from myocue.core.cycles import cycles_between, name_words, side_named
 from myocue.core.errors import MyocueError
 from myocue.core.limits import MAX_SAMPLE
-from myocue.core.lists import list_parts
 from myocue.core.options import Option
 from myocue.core.progress import Progress, quiet
 from myocue.core.session import SIDES, Event, Session, Stream, Trial
-from myocue.core.wording import counted, listed
-from myocue.storage.edit_table import TableOptions, read_events
+from myocue.core.text.lists import list_parts
+from myocue.core.text.wording import counted, listed
+from myocue.storage.edits.table import TableOptions, read_events
 from myocue.storage.session_file import open_session
 
 KINDS = ("auto", "contact", "angle")

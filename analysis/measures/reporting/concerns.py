@@ -7,8 +7,8 @@ import numpy as np
 
 from myocue.analysis.measures.artefact_search import SWITCH_ON_S, switch_on_spikes
 from myocue.analysis.measures.table import Measured
+from myocue.core.text.wording import counted, listed
 from myocue.core.verdict import Concern
-from myocue.core.wording import counted, listed
 
 _LEAST_EPOCH_SHARE = 0.5
 _RAISED_SHARE = 0.15  # of a trial's peak

@@ -8,7 +8,7 @@ from myocue.analysis.measures.wording import trials_in_words
 from myocue.core.envelopes import taken_for_raw
 from myocue.core.options import KIND, where_to_edit, worded
 from myocue.core.session import Session
-from myocue.core.wording import counted, listed
+from myocue.core.text.wording import counted, listed
 
 _FULL_BAND_RATE_HZ = 900.0
 

@@ -11,7 +11,7 @@ import numpy as np
 from myocue.analysis.models.classifiers import softmax
 from myocue.analysis.signal.features import Floats
 from myocue.core.errors import MyocueError
-from myocue.core.installing import how_to_install
+from myocue.core.text.installing import how_to_install
 
 LARGEST_BYTES = 200_000_000
 _DOMAINS = {"", "ai.onnx", "ai.onnx.ml"}  # some operators of other domains open files

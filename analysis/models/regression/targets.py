@@ -13,7 +13,7 @@ from myocue.core.keyframes import keyframes
 from myocue.core.movement import JOINTS, Movement
 from myocue.core.options import setting_set_to
 from myocue.core.session import Session, Stream, Trial
-from myocue.core.wording import listed
+from myocue.core.text.wording import listed
 
 CUE = "cue"
 DEGREES = "deg"

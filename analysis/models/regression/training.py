@@ -20,7 +20,7 @@ from myocue.core.errors import MyocueError
 from myocue.core.options import setting_set_to
 from myocue.core.progress import Progress, quiet
 from myocue.core.session import Session, StreamInfo, Trial
-from myocue.core.wording import listed
+from myocue.core.text.wording import listed
 
 MODEL = "regression"
 PIECES = 20  # of a session that has no trials

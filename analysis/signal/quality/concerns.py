@@ -25,8 +25,8 @@ from myocue.core.artefact import Artefact
 from myocue.core.envelopes import taken_for_raw
 from myocue.core.limits import MAX_SAMPLE
 from myocue.core.session import EARLIEST_S, Session, Stream, Trial
+from myocue.core.text.wording import counted, listed
 from myocue.core.verdict import Concern
-from myocue.core.wording import counted, listed
 from myocue.storage.samples import damage_concerns
 
 _AGAIN = "Reject those trials, or record them again."

@@ -7,8 +7,8 @@ from myocue.analysis.studies.comparison.outcomes import share_a_unit
 from myocue.analysis.studies.comparison.results import Result
 from myocue.analysis.studies.members import by_subject, duplicate_concerns, levels_of
 from myocue.analysis.studies.running import cohort_concerns
+from myocue.core.text.wording import counted, listed
 from myocue.core.verdict import Concern
-from myocue.core.wording import counted, listed
 
 ENOUGH_SUBJECTS = 5  # in each arm
 _MOST_MISSING = 0.25  # subjects with no value, for each one who has one

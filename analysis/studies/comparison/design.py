@@ -15,7 +15,7 @@ from myocue.analysis.evaluation.statistics import by_subject as subject_means
 from myocue.analysis.signal.features import Floats
 from myocue.analysis.studies.members import Member, by_subject, levels_of
 from myocue.core.errors import MyocueError
-from myocue.core.wording import listed
+from myocue.core.text.wording import listed
 from myocue.storage.study_table import NAME
 
 Kind = Literal["levels", "within_group", "change"]

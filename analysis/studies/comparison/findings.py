@@ -17,7 +17,7 @@ from myocue.analysis.studies.comparison.outcomes import (
 )
 from myocue.analysis.studies.comparison.results import Result, compare_curves, compare_outcomes
 from myocue.analysis.studies.members import by_subject, levels_of, size_of, with_study
-from myocue.core.wording import counted, listed
+from myocue.core.text.wording import counted, listed
 from myocue.storage.exporters.common import distinct
 from myocue.storage.files import safe_name
 

@@ -14,7 +14,7 @@ from myocue.analysis.studies.comparison.design import Design
 from myocue.analysis.studies.comparison.inference import PERMUTATIONS
 from myocue.analysis.studies.comparison.outcomes import Measure, Outcomes
 from myocue.analysis.studies.comparison.results import Result
-from myocue.core.wording import counted
+from myocue.core.text.wording import counted
 
 _MOST_ROWS = 24  # of a shown table
 _NUMBER = Column("number", "")

@@ -16,7 +16,7 @@ from myocue.analysis.studies.control_tests.tested_model import add_tests
 from myocue.core.errors import MyocueError
 from myocue.core.options import worded
 from myocue.core.session import Session, Trial
-from myocue.core.wording import counted
+from myocue.core.text.wording import counted
 
 STREAM = "path"
 EVENT = "target"

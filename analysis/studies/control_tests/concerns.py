@@ -8,8 +8,8 @@ from myocue.analysis.evaluation.paths import Floats
 from myocue.analysis.signal.amplitude import rms
 from myocue.analysis.studies.control_tests.attempts import StoredTask
 from myocue.core.session import Stream
+from myocue.core.text.wording import counted, listed
 from myocue.core.verdict import Concern
-from myocue.core.wording import counted, listed
 
 _STIRRED, _SET_OFF = 0.02, 0.15  # shares of the way to the target
 _ASTRAY = 0.2  # the cosine of the angle between the first move and the way to the target

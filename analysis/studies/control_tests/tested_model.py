@@ -9,7 +9,7 @@ from myocue.analysis.models.history import history_lines
 from myocue.analysis.models.identity import STORED_AS, ModelIdentity, other_subject
 from myocue.analysis.studies.subjects import add_sessions
 from myocue.core.session import Session
-from myocue.core.wording import counted, listed
+from myocue.core.text.wording import counted, listed
 
 _FILE = Column("model_file", "Model's file")
 _CHECKSUM = Column("model_checksum", "Checksum")

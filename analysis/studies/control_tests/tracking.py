@@ -16,7 +16,7 @@ from myocue.analysis.studies.control_tests.concerns import other_muscle_concerns
 from myocue.analysis.studies.registry import Options
 from myocue.core.progress import Progress
 from myocue.core.session import Session
-from myocue.core.wording import counted
+from myocue.core.text.wording import counted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

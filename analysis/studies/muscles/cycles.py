@@ -14,8 +14,8 @@ from myocue.analysis.measures.table import Measured, plain
 from myocue.analysis.signal.onsets.bursts import SMOOTH_S
 from myocue.analysis.signal.onsets.cyclic import BURST_SHARE, RAMP_REST_S, REST_SHARE
 from myocue.core.cycles import ODD_SHARE, is_odd, usual_length_s
+from myocue.core.text.wording import counted, listed
 from myocue.core.verdict import Concern
-from myocue.core.wording import counted, listed
 
 _LEAST_CYCLES = 3
 _MOST_ODD_SHARE = 0.1

@@ -15,7 +15,7 @@ from myocue.analysis.studies.muscles.recipes import recipe_of
 from myocue.analysis.studies.registry import Options
 from myocue.core.progress import Progress, part_of
 from myocue.core.session import Session
-from myocue.core.wording import counted
+from myocue.core.text.wording import counted
 
 
 def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -> Section:

@@ -28,8 +28,8 @@ from myocue.analysis.studies.subjects import Panel, Subjects
 from myocue.core.errors import MyocueError
 from myocue.core.progress import Progress, part_of
 from myocue.core.session import Session
+from myocue.core.text.wording import listed
 from myocue.core.verdict import Concern
-from myocue.core.wording import listed
 
 _LEAST_SHARED = 3  # muscles, for two sessions to be matched
 _VAF = share("vaf", "VAF")

@@ -10,8 +10,8 @@ from myocue.analysis.evaluation.results import Result
 from myocue.analysis.evaluation.statistics import ALPHA
 from myocue.analysis.findings.sections import Row
 from myocue.analysis.maps.grid import ENOUGH_VAF, Maps
+from myocue.core.text.wording import counted, listed
 from myocue.core.verdict import Concern
-from myocue.core.wording import counted, listed
 
 _LEAST_POINTS = 10  # for the exponential's three parameters
 _UNMEASURED_SHARE = 1 / 3

@@ -18,7 +18,7 @@ from myocue.analysis.studies.registry import Options
 from myocue.core.options import SPACING
 from myocue.core.progress import Progress
 from myocue.core.session import Session
-from myocue.core.wording import counted
+from myocue.core.text.wording import counted
 
 _THINNING = 10  # of a module's points, in the summary
 _CENTRES = (columns.LABEL, maps_cohort.MODULE, Column("column", "Column"), Column("row", "Row"))

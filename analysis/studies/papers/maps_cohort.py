@@ -14,7 +14,7 @@ from myocue.analysis.maps.cohort import Array, Pair
 from myocue.analysis.maps.grid import ENOUGH_VAF
 from myocue.analysis.studies.significance import add_tests, conventions
 from myocue.analysis.studies.subjects import Panel, Subjects, Summary
-from myocue.core.wording import counted
+from myocue.core.text.wording import counted
 
 SETS = 8  # of modules, to overlay
 _MOST_ROWS = 30  # in a figure or a shown table

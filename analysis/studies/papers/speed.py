@@ -30,7 +30,7 @@ from myocue.analysis.studies.subjects import MEANS, Panel, Subjects, Summary, sp
 from myocue.core.errors import MyocueError
 from myocue.core.progress import Progress
 from myocue.core.session import Session, StreamInfo
-from myocue.core.wording import counted, listed
+from myocue.core.text.wording import counted, listed
 
 STATES = (2, 3, 4, 5)
 LEAST_FLEXIONS = 4

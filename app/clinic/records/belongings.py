@@ -13,7 +13,7 @@ from pathlib import Path
 from myocue.app.clinic.patient import load_patient, patient_path, same_code, save_patient
 from myocue.app.host import settings
 from myocue.core.errors import MyocueError
-from myocue.core.wording import counted
+from myocue.core.text.wording import counted
 from myocue.storage import study_table
 from myocue.storage.files import DAMAGE, patiently, read_hdf5, safe_name
 from myocue.storage.journal import SUFFIX, being_recorded, unfinished

@@ -9,7 +9,7 @@ from myocue.analysis.models.judgement import Judgement
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.controls import button, scrolling
 from myocue.app.gui.widgets.verdict import VerdictView
-from myocue.core.wording import counted, listed
+from myocue.core.text.wording import counted, listed
 
 _MOST_LINES = 8
 

@@ -29,7 +29,7 @@ from myocue.app.work.entries import Entry
 from myocue.app.work.organising.sheet import comparable_columns
 from myocue.app.work.study import state_of
 from myocue.core.errors import MyocueError
-from myocue.core.wording import counted
+from myocue.core.text.wording import counted
 
 _NOTHING = "Compare nothing"
 

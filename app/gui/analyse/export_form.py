@@ -26,7 +26,7 @@ from myocue.app.host.settings import recall, remember
 from myocue.app.work.exporting import FORMATS, choose_format
 from myocue.core.errors import MyocueError
 from myocue.core.options import FORCE
-from myocue.core.wording import counted
+from myocue.core.text.wording import counted
 from myocue.storage.exporters.common import Exported, distinct
 
 _LINES_SHOWN = 2

@@ -12,7 +12,7 @@ from myocue.app.gui.widgets.canvas import set_size, translucent, write
 from myocue.app.gui.widgets.controls import button
 from myocue.core.errors import MyocueError
 from myocue.core.layout import Layout, find_layout
-from myocue.core.wording import counted
+from myocue.core.text.wording import counted
 
 _CHOICES = CHOICES | {"": ("The recording's own", "")}
 

@@ -13,8 +13,8 @@ from myocue.app.gui.widgets.controls import configured
 from myocue.app.gui.widgets.plots import Graph, Ink, Key, Plot, colour
 from myocue.app.live.activity import amount
 from myocue.app.work.study import Overview, caption, origin
-from myocue.core.wording import counted
-from myocue.storage.editing import remark
+from myocue.core.text.wording import counted
+from myocue.storage.edits.editor import remark
 from myocue.storage.study_table import study_notes
 
 _KINDS: dict[Ink, str] = {"GOOD": "trial", "WARN": "test trial", "BAD": "rejected"}

@@ -19,7 +19,7 @@ from myocue.app.live.plan import Plan, new_seed
 from myocue.app.live.recorder import Recorder
 from myocue.app.live.teaching import RunAttempts
 from myocue.core.session import Metadata
-from myocue.core.wording import listed
+from myocue.core.text.wording import listed
 from myocue.protocols.languages import words_for
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ from myocue.app.clinic.motions import MOTIONS
 from myocue.app.clinic.sites import Muscles
 from myocue.app.gui.feedback.muscle_picker import MusclePicker
 from myocue.app.gui.widgets.controls import Choice, configured, row
-from myocue.core.wording import shown_unit
+from myocue.core.text.wording import shown_unit
 
 _NOBODY = Muscles("", ())
 USUAL = Exercise("hold", _NOBODY, game=True, limits=Limits(10, 30, 2, 6))

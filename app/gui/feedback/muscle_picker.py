@@ -4,7 +4,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QMenu, QPushButton, QSizePolicy
 
 from myocue.app.clinic.sites import Muscles
-from myocue.core.wording import listed
+from myocue.core.text.wording import listed
 
 
 class MusclePicker(QPushButton):

@@ -12,7 +12,7 @@ from myocue.app.clinic.sites import electrodes_words
 from myocue.app.gui.feedback.clinic_state import ClinicState
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.controls import button, configured, row
-from myocue.core.wording import listed, shown_unit
+from myocue.core.text.wording import listed, shown_unit
 
 
 def wrapping_list(name: str) -> QListWidget:

@@ -29,7 +29,7 @@ from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.background import Background
 from myocue.app.gui.widgets.controls import button, configured, row, scrolling
 from myocue.app.gui.widgets.verdict import VerdictView
-from myocue.core.wording import counted
+from myocue.core.text.wording import counted
 
 _CHARTS = 1  # the tab
 _CHARTS_A_ROW = 3

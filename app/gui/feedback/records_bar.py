@@ -21,7 +21,7 @@ from myocue.app.clinic.records.belongings import (
 from myocue.app.gui.feedback.clinic_state import ClinicState
 from myocue.app.gui.widgets.background import Background
 from myocue.app.gui.widgets.controls import button
-from myocue.core.wording import counted, listed
+from myocue.core.text.wording import counted, listed
 
 T = TypeVar("T")
 _KINDS = "Myocue backups (*.zip)"

@@ -31,7 +31,7 @@ from myocue.app.live.plan import Plan, new_plan
 from myocue.app.live.summary import minutes
 from myocue.core.errors import MyocueError
 from myocue.core.session import SIDES, Metadata
-from myocue.core.wording import counted
+from myocue.core.text.wording import counted
 from myocue.protocols.files import Protocol, builtin_names, load_protocol, user_protocols
 from myocue.protocols.languages import ENGLISH, languages
 

@@ -19,7 +19,7 @@ from myocue.app.live.remaining import missing_steps, remaining
 from myocue.app.live.summary import minutes, summarise
 from myocue.core.errors import MyocueError
 from myocue.core.session import Trial
-from myocue.core.wording import counted
+from myocue.core.text.wording import counted
 from myocue.storage.journal import journal_path
 from myocue.storage.session_file import open_session
 

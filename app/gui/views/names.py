@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from myocue.app.clinic.sites import spoken
-from myocue.core.wording import listed
+from myocue.core.text.wording import listed
 
 
 def shortened(names: Sequence[str]) -> tuple[str, list[str]]:

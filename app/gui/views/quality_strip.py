@@ -14,7 +14,7 @@ from myocue.app.gui.views.names import in_a_sentence
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.background import Background
 from myocue.app.live.acquisition import Acquisition
-from myocue.core.wording import counted
+from myocue.core.text.wording import counted
 
 JUDGED_S = 2.0
 NAMED = 4

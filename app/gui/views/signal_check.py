@@ -13,7 +13,7 @@ from myocue.app.live.acquisition import Acquisition
 from myocue.app.live.plan import Plan
 from myocue.core.errors import MyocueError
 from myocue.core.layout import find_layout
-from myocue.core.wording import counted
+from myocue.core.text.wording import counted
 from myocue.devices.registry import parse_spec
 
 _RETRY_MS = 2000

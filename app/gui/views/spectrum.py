@@ -8,7 +8,7 @@ from myocue.app.gui.views.samples import RecentSamples
 from myocue.app.gui.widgets.plots import Plot
 from myocue.app.live.activity import Values, spectrum
 from myocue.core.session import StreamInfo
-from myocue.core.wording import shown_unit
+from myocue.core.text.wording import shown_unit
 
 SECONDS = 1.0
 _RENEWED_S = 0.2

@@ -22,7 +22,7 @@ from myocue.app.gui.views.channel_choice import ChannelChoice
 from myocue.app.gui.views.panel import LivePanel
 from myocue.app.gui.views.snapshot import Format, save_snapshot
 from myocue.core.errors import MyocueError
-from myocue.core.wording import shown_unit
+from myocue.core.text.wording import shown_unit
 
 PAGE = 16  # channels
 _SPANS_S = (0.1, 0.25, 0.5, 1, 2, 5, 10)

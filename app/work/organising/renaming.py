@@ -10,10 +10,10 @@ from myocue.app.work.study import list_sessions, names_in
 from myocue.core.errors import MyocueError
 from myocue.core.progress import Progress, in_turn, quiet
 from myocue.core.setup import one_line
-from myocue.core.wording import counted, listed
+from myocue.core.text.wording import counted, listed
 from myocue.storage.edit_log import version
-from myocue.storage.edit_saving import edit_session
-from myocue.storage.editing import Editor
+from myocue.storage.edits.editor import Editor
+from myocue.storage.edits.saving import edit_session
 from myocue.storage.renaming import channel_edit, movement_edit
 
 Named = Literal["muscle", "movement"]

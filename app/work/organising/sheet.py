@@ -7,7 +7,7 @@ from pathlib import Path
 from myocue.analysis.models.identity import STORED_AS
 from myocue.app.work.entries import Entry
 from myocue.app.work.study import list_sessions
-from myocue.core.wording import listed, natural
+from myocue.core.text.wording import listed, natural
 from myocue.storage.study_files import same_samples
 from myocue.storage.study_table import NAME, StudyTable, overruling, read_table, unmatched_rows, write_table
 

@@ -9,7 +9,7 @@ from myocue.core.errors import MyocueError
 from myocue.core.limits import MAX_STREAMS
 from myocue.core.options import AXES, GAIN, LABEL_COLUMN, LABELS, ROLE, UNIT
 from myocue.core.session import Event, Metadata, Session, Stream, StreamKind, Trial
-from myocue.core.wording import counted
+from myocue.core.text.wording import counted
 from myocue.storage.importers.assembly import plausibility, trials
 from myocue.storage.importers.assembly.rates import resolve_rates
 from myocue.storage.importers.assembly.roles import assign_roles

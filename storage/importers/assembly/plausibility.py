@@ -11,7 +11,7 @@ import numpy as np
 
 from myocue.core.options import ALLOW_LOSS, CHANNELS, RATE, worded
 from myocue.core.session import Stream
-from myocue.core.wording import counted, listed
+from myocue.core.text.wording import counted, listed
 from myocue.storage.importers.assembly.selection import listed_briefly
 from myocue.storage.importers.base.questions import Question
 from myocue.storage.importers.base.recording import Options, Recording, Signal

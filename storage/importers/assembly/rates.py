@@ -8,7 +8,7 @@ import numpy as np
 
 from myocue.core.limits import MAX_RATE_HZ
 from myocue.core.options import RATE, ROLE, worded
-from myocue.core.wording import counted
+from myocue.core.text.wording import counted
 from myocue.storage.importers.base import columns
 from myocue.storage.importers.base.questions import Answer, Question
 from myocue.storage.importers.base.recording import Marker, Recording, Signal

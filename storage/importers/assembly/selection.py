@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 
 from myocue.core.errors import MyocueError
-from myocue.core.lists import places_in
 from myocue.core.options import CHANNELS, LABEL_COLUMN, ROLE, Option, worded
-from myocue.core.wording import listed
+from myocue.core.text.lists import places_in
+from myocue.core.text.wording import listed
 from myocue.storage.importers.base import columns
 from myocue.storage.importers.base.recording import ROLES, Options, Recording, Signal
 

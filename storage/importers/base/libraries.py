@@ -11,7 +11,7 @@ from pathlib import Path
 from types import ModuleType
 
 from myocue.core.errors import MyocueError
-from myocue.core.installing import how_to_install
+from myocue.core.text.installing import how_to_install
 
 _OF_DAMAGE = re.compile(
     r"corrupt|truncat|incomplete|premature|cut short|end of file|less data", re.IGNORECASE

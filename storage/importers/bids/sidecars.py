@@ -12,7 +12,7 @@ from myocue.core.errors import MyocueError
 from myocue.core.layout import Layout, find_layout, muscles
 from myocue.core.session import Trial
 from myocue.core.setup import Setup
-from myocue.core.wording import counted, listed
+from myocue.core.text.wording import counted, listed
 from myocue.storage.importers.base import columns
 from myocue.storage.importers.base.decoding import stated_number
 from myocue.storage.importers.base.recording import Marker, Recording, Signal

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from myocue.core.errors import MyocueError
-from myocue.core.wording import listed
+from myocue.core.text.wording import listed
 from myocue.storage.importers.base.decoding import is_number, is_word, number
 from myocue.storage.importers.text.plain_rows import Rows
 from myocue.storage.importers.text.shape import COMMENT, EMPTY_CELLS, Line, Shape, comment_text, split

@@ -8,7 +8,7 @@ from myocue.analysis import MyocueError, analyse, import_recording
 from myocue.analysis.measuring import find_cycles
 from myocue.core.cycles import side_named
 from myocue.core.session import Event, Trial
-from myocue.storage.editing import Editor
+from myocue.storage.edits.editor import Editor
 
 
 def measured(session, *cycles, **options):

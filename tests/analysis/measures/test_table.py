@@ -16,7 +16,7 @@ from myocue.analysis import (
 )
 from myocue.analysis.measures import levels
 from myocue.core.session import Gap, Metadata, Trial
-from myocue.storage.editing import Editor
+from myocue.storage.edits.editor import Editor
 
 
 def column(rows, key):

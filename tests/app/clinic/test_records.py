@@ -18,8 +18,8 @@ from myocue.app.clinic.records.belongings import belongings, erase_patient, rena
 from myocue.app.clinic.register import remove_visit, removed_visits
 from myocue.app.host import settings
 from myocue.core.errors import MyocueError
-from myocue.storage.edit_saving import save_edits
-from myocue.storage.editing import Editor
+from myocue.storage.edits.editor import Editor
+from myocue.storage.edits.saving import save_edits
 from myocue.storage.journal import lock
 from myocue.storage.journal_records import records
 from myocue.storage.session_file import open_session

@@ -16,7 +16,7 @@ from myocue.core.errors import MyocueError
 from myocue.core.session import Metadata
 from myocue.devices.base import Block
 from myocue.protocols.files import load_protocol, parse_protocol
-from myocue.storage.edit_saving import edit_session
+from myocue.storage.edits.saving import edit_session
 from myocue.storage.session_file import open_session
 
 PROTOCOL = """

@@ -13,7 +13,7 @@ from myocue.app.gui.analyse.browse.reading import OpenedSession, read_session
 from myocue.app.gui.widgets.background import Background
 from myocue.core.session import Edit
 from myocue.storage.edit_log import log_path
-from myocue.storage.edit_saving import fold, save_edits
+from myocue.storage.edits.saving import fold, save_edits
 
 _LEAST_PAUSE_S = 1.5
 _BYTES_A_SECOND_OF_PAUSE = 20e6  # a large file is rewritten only after a long pause in the editing

@@ -15,9 +15,9 @@ from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.job_bar import JobBar
 from myocue.core.errors import MyocueError
 from myocue.core.session import Trial
-from myocue.core.wording import counted
-from myocue.storage.edit_table import UNITS, TableOptions, read_trials
-from myocue.storage.editing import Editor
+from myocue.core.text.wording import counted
+from myocue.storage.edits.editor import Editor
+from myocue.storage.edits.table import UNITS, TableOptions, read_trials
 
 TABLES = "Tables (*.csv *.tsv *.txt);;All files (*)"
 _NUDGE = 0.005  # of the span in view

@@ -15,8 +15,8 @@ from myocue.app.gui.analyse.browse.state import BrowseState
 from myocue.app.gui.analyse.browse.traces import SessionTraces
 from myocue.app.gui.widgets import theme
 from myocue.core.artefact import Artefact
-from myocue.storage.edit_rules import time_limits
-from myocue.storage.editing import remark
+from myocue.storage.edits.editor import remark
+from myocue.storage.edits.rules import time_limits
 
 # What a drag from some place would do
 Grip = Literal["start", "stop", "move", "add", "pan", "lane", "time", "toe-off", "artefact"]

@@ -33,7 +33,7 @@ from myocue.app.gui.analyse.browse.trial_list import TrialList, trial_counts
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.controls import button, configured, row
 from myocue.core.session import EDGES, Edge
-from myocue.storage.editing import Editor
+from myocue.storage.edits.editor import Editor
 
 _ROWS = (4, 8, 16, 32, 64, 128)
 _STEPS = ("in", "out", "taller", "flatter", "undo", "redo")

@@ -15,7 +15,7 @@ from myocue.app.gui.analyse.browse.scales import SCALE_BINS, LaneRanges, lane_ra
 from myocue.app.work.study import READ_VALUES, extremes
 from myocue.core.errors import MyocueError
 from myocue.core.session import Session, Stream, Trial
-from myocue.storage.edit_saving import obstacle
+from myocue.storage.edits.saving import obstacle
 from myocue.storage.session_file import open_samples, open_session
 
 if TYPE_CHECKING:

@@ -21,10 +21,10 @@ from myocue.app.gui.widgets.job_bar import JobBar
 from myocue.core.cycles import name_words
 from myocue.core.errors import MyocueError
 from myocue.core.session import SIDES, Event, Trial
-from myocue.core.wording import counted, listed
+from myocue.core.text.wording import counted, listed
 from myocue.storage.deriving import DIRECTIONS, derived
-from myocue.storage.edit_table import TableOptions, read_events
-from myocue.storage.editing import Editor
+from myocue.storage.edits.editor import Editor
+from myocue.storage.edits.table import TableOptions, read_events
 from myocue.storage.files import safe_name
 
 if TYPE_CHECKING:

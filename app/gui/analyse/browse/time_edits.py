@@ -7,7 +7,7 @@ from myocue.app.gui.analyse.browse.forms import EditForm
 from myocue.app.gui.analyse.browse.onsets import Onsets, TimeMark
 from myocue.app.gui.analyse.browse.state import BrowseState
 from myocue.core.session import EDGES, Edge, Trial
-from myocue.storage.editing import Editor
+from myocue.storage.edits.editor import Editor
 
 _NO_TIME = -0.001  # the least that a box holds, which it shows as a word
 

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import QHeaderView, QTableView
 from myocue.app.gui.analyse.browse.state import BrowseState
 from myocue.app.gui.widgets import theme
 from myocue.core.session import Session, Trial
-from myocue.storage.editing import remark
+from myocue.storage.edits.editor import remark
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.job_bar import JobBar
 from myocue.app.gui.widgets.station import WatchedStation
-from myocue.core.wording import listed
+from myocue.core.text.wording import listed
 from myocue.storage.importers.bids import dataset
 from myocue.storage.importers.formats.endings import FORMATS, may_be_recording
 

@@ -16,7 +16,7 @@ from myocue.app.gui.widgets.station import WatchedStation
 from myocue.app.work.entries import Entry
 from myocue.app.work.organising.sheet import Changes, Sheet, change_sheet, comparable_columns, read_sheet
 from myocue.core.errors import MyocueError
-from myocue.core.wording import counted, listed
+from myocue.core.text.wording import counted, listed
 from myocue.storage.study_files import PATTERN_HELP, read_names
 from myocue.storage.study_table import NAME
 

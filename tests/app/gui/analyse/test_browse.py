@@ -17,8 +17,8 @@ from myocue.app.gui.analyse.session_list import SessionList
 from myocue.app.gui.widgets import theme
 from myocue.app.work.study import READ_VALUES, arrange
 from myocue.core.session import Gap, Metadata, Session, Stream, StreamInfo, Trial, numbered
-from myocue.storage.edit_saving import save_edits
-from myocue.storage.editing import Editor
+from myocue.storage.edits.editor import Editor
+from myocue.storage.edits.saving import save_edits
 from myocue.storage.session_file import Samples, save_session
 
 jobs, page = browsing.jobs, browsing.page

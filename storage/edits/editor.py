@@ -1,4 +1,4 @@
-"""Editing a session in memory, with undo. Trials and channels count from 0; `edit_saving` keeps the edits."""
+"""Editing a session in memory, with undo. Trials and channels count from 0; `saving` keeps the edits."""
 
 import secrets
 from bisect import bisect_left
@@ -13,9 +13,9 @@ from myocue.core.cycles import flagged, usual_length_s
 from myocue.core.errors import MyocueError
 from myocue.core.session import EDGES, Edge, Edit, MovedTime, Session, Trial
 from myocue.core.setup import one_line
-from myocue.core.wording import counted, listed
+from myocue.core.text.wording import counted, listed
 from myocue.storage import edit_log
-from myocue.storage.edit_rules import (
+from myocue.storage.edits.rules import (
     check_apart,
     checked_label,
     inside,

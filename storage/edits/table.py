@@ -12,7 +12,7 @@ from myocue.core.cycles import side_named
 from myocue.core.errors import MyocueError
 from myocue.core.options import Option
 from myocue.core.session import Event, Trial
-from myocue.core.wording import counted
+from myocue.core.text.wording import counted
 from myocue.storage.importers.base.decoding import decimal_mark, is_number, number, read_lines
 
 UNITS = ("s", "ms", "samples")

@@ -6,7 +6,7 @@ from myocue.core.session import Trial
 
 
 def test_a_session_edited_before_cycles_and_artefacts_opens_and_undoes(tmp_path):
-    path = shutil.copy(Path(__file__).parents[1] / "fixtures/edited-v1.h5", tmp_path)
+    path = shutil.copy(Path(__file__).parents[2] / "fixtures/edited-v1.h5", tmp_path)
     with edit_session(path) as editor:
         assert editor.session.trials[1].reason == "cough"
         assert [time.time_s for time in editor.session.moved_times] == [0.75]

@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 
 from numpy.typing import ArrayLike
 
-from myocue.core.arguments import checked
-from myocue.core.display import Displayed
 from myocue.core.errors import MyocueError
-from myocue.core.wording import counted, listed, natural
+from myocue.core.python.arguments import checked
+from myocue.core.python.display import Displayed
+from myocue.core.text.wording import counted, listed, natural
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class SessionManners(Displayed):
+class SessionMethods(Displayed):
     @classmethod
     @checked
     def from_array(

@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from myocue.core.arguments import with_checked_methods
 from myocue.core.errors import MyocueError
 from myocue.core.progress import Progress, quiet
+from myocue.core.python.arguments import with_checked_methods
 from myocue.core.session import Edit, Event, Session
 from myocue.storage import edit_log
-from myocue.storage.editing import Editor
+from myocue.storage.edits.editor import Editor
 from myocue.storage.files import check_target, whole_file
 from myocue.storage.journal import journal_path, unfinished
 from myocue.storage.session_file import open_session, write_marks

@@ -1,7 +1,7 @@
 import pytest
 
 from myocue.core.errors import MyocueError
-from myocue.storage.edit_table import TableOptions, read_trials
+from myocue.storage.edits.table import TableOptions, read_trials
 
 
 def read(tmp_path, text, encoding="utf-8", **options):

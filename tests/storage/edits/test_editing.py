@@ -15,8 +15,8 @@ from bursts import burst_session
 from myocue.core.errors import MyocueError
 from myocue.core.session import Trial
 from myocue.storage.edit_log import log_path
-from myocue.storage.edit_saving import fold, save_copy, save_edits
-from myocue.storage.editing import Editor
+from myocue.storage.edits.editor import Editor
+from myocue.storage.edits.saving import fold, save_copy, save_edits
 from myocue.storage.session_file import open_session, save_session
 
 
@@ -120,8 +120,8 @@ def test_a_log_never_changes_another_recording_of_the_same_name(path):
 KILLED = """
 import sys
 from pathlib import Path
-from myocue.storage.edit_saving import *
-from myocue.storage.editing import Editor
+from myocue.storage.edits.saving import *
+from myocue.storage.edits.editor import Editor
 path = Path(sys.argv[1])
 with open_session(path) as session:
     pass
@@ -170,7 +170,7 @@ def test_a_file_being_recorded_or_read_only_is_edited_only_as_a_copy(path):
 
 
 def test_a_file_of_the_first_release_can_be_edited(tmp_path):
-    path = Path(shutil.copy(Path(__file__).parents[1] / "fixtures" / "session-v1.h5", tmp_path))
+    path = Path(shutil.copy(Path(__file__).parents[2] / "fixtures" / "session-v1.h5", tmp_path))
     old = load(path)
     edit(path, lambda e: e.keep([1]))
     fold(path)

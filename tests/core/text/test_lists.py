@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from myocue.core.errors import MyocueError
-from myocue.core.lists import list_parts, numbers_in, places_named
+from myocue.core.text.lists import list_parts, numbers_in, places_named
 
 NAMES = ("Biceps", "Triceps, long head", "1-2", "ch4", "ch5", "ch6", "ch7")
 
