@@ -5,7 +5,7 @@ import pytest
 from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QComboBox
 
-from myocue.app.gui.analyse.browse.forms import EditForm
+from myocue.app.gui.analyse.browse.editing.forms import EditForm
 from myocue.app.gui.analyse.browse.page import BrowsePage
 from myocue.app.gui.widgets.job_bar import JobBar
 from myocue.storage.session_file import open_session

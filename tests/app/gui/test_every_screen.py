@@ -19,8 +19,8 @@ from walking import SIZE, wait
 
 from myocue.analysis import save_model, save_session, train
 from myocue.app import gui
-from myocue.app.gui.analyse.browse.forms import EditForm
-from myocue.app.gui.analyse.browse.trial_picker import Candidate
+from myocue.app.gui.analyse.browse.editing.forms import EditForm
+from myocue.app.gui.analyse.browse.recipe.trial_picker import Candidate
 from myocue.app.gui.record.run_page import stop_question
 from myocue.app.gui.record.steps import StepBar
 from myocue.app.gui.widgets.remarks import Remarks

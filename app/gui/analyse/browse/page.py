@@ -6,13 +6,13 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QListView, QVBoxLayout, QWidget
 
-from myocue.app.gui.analyse.browse.edit_saver import EditSaver
-from myocue.app.gui.analyse.browse.edits import Edits
-from myocue.app.gui.analyse.browse.forms import EditForm
+from myocue.app.gui.analyse.browse.data.reading import OpenedSession
+from myocue.app.gui.analyse.browse.editing.edits import Edits
+from myocue.app.gui.analyse.browse.editing.forms import EditForm
+from myocue.app.gui.analyse.browse.editing.saver import EditSaver
+from myocue.app.gui.analyse.browse.editing.signal_edits import SignalEdits
 from myocue.app.gui.analyse.browse.panel import BrowsePanel
-from myocue.app.gui.analyse.browse.preview import RecipePreview
-from myocue.app.gui.analyse.browse.reading import OpenedSession
-from myocue.app.gui.analyse.browse.signal_edits import SignalEdits
+from myocue.app.gui.analyse.browse.recipe.preview import RecipePreview
 from myocue.app.gui.analyse.browse.state import BrowseState
 from myocue.app.gui.analyse.export_form import ask_export
 from myocue.app.gui.widgets import theme

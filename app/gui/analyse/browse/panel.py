@@ -19,16 +19,16 @@ from PySide6.QtWidgets import (
 )
 
 from myocue.analysis.measures.recipe import SIGNALS
-from myocue.app.gui.analyse.browse.edits import Edits
-from myocue.app.gui.analyse.browse.gestures import EditableTraces
-from myocue.app.gui.analyse.browse.moves import trial_nudges, view_moves
-from myocue.app.gui.analyse.browse.recipe_panel import RecipePanel
-from myocue.app.gui.analyse.browse.repetitions import Repetitions
-from myocue.app.gui.analyse.browse.session_bar import SessionBar
-from myocue.app.gui.analyse.browse.signal_edits import SignalEdits
-from myocue.app.gui.analyse.browse.spectrum import SpanSpectrum
+from myocue.app.gui.analyse.browse.editing.edits import Edits
+from myocue.app.gui.analyse.browse.editing.moves import trial_nudges, view_moves
+from myocue.app.gui.analyse.browse.editing.signal_edits import SignalEdits
+from myocue.app.gui.analyse.browse.editing.time_edits import TimeEdits
+from myocue.app.gui.analyse.browse.plots.gestures import EditableTraces
+from myocue.app.gui.analyse.browse.plots.repetitions import Repetitions
+from myocue.app.gui.analyse.browse.plots.session_bar import SessionBar
+from myocue.app.gui.analyse.browse.plots.spectrum import SpanSpectrum
+from myocue.app.gui.analyse.browse.recipe.panel import RecipePanel
 from myocue.app.gui.analyse.browse.state import BrowseState
-from myocue.app.gui.analyse.browse.time_edits import TimeEdits
 from myocue.app.gui.analyse.browse.trial_list import TrialList, trial_counts
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.controls import button, configured, row

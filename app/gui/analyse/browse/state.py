@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, Signal
 
 from myocue.analysis.measures.recipe import SIGNALS, Recipe, SignalName
-from myocue.app.gui.analyse.browse.reading import Floats, Lane, OpenedSession
-from myocue.app.gui.analyse.browse.scales import LaneRanges
+from myocue.app.gui.analyse.browse.data.reading import Floats, Lane, OpenedSession
+from myocue.app.gui.analyse.browse.data.scales import LaneRanges
 from myocue.app.gui.widgets.plots import Ink
 from myocue.core.session import Session, Trial
 
 if TYPE_CHECKING:
-    from myocue.app.gui.analyse.browse.processing import Processing
+    from myocue.app.gui.analyse.browse.data.processing import Processing
 
 FIRST_SPAN_S = 30.0
 _FIRST_VALUES = 4e6

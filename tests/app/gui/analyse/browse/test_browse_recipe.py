@@ -12,10 +12,10 @@ from walking import click, finish, wait
 
 from myocue.analysis import measure, open_session, save_session
 from myocue.analysis.measures.recipe import Recipe, find_recipe
-from myocue.app.gui.analyse.browse.forms import EditForm
-from myocue.app.gui.analyse.browse.processing import prepare
-from myocue.app.gui.analyse.browse.recipe_panel import RecipePanel
-from myocue.app.gui.analyse.browse.trial_picker import TrialPicker
+from myocue.app.gui.analyse.browse.data.processing import prepare
+from myocue.app.gui.analyse.browse.editing.forms import EditForm
+from myocue.app.gui.analyse.browse.recipe.panel import RecipePanel
+from myocue.app.gui.analyse.browse.recipe.trial_picker import TrialPicker
 from myocue.app.gui.analyse.export_form import ExportForm
 from myocue.app.gui.widgets.setup_form import SetupForm
 from myocue.storage.setup_file import study_setup

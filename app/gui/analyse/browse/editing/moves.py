@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from myocue.app.gui.analyse.browse.edits import Edits
+from myocue.app.gui.analyse.browse.editing.edits import Edits
 from myocue.app.gui.analyse.browse.state import BrowseState
 
 Command = tuple[str, str, str, Callable[[], object]]  # its name, text, keys and action

@@ -31,7 +31,7 @@ class Candidate:
 def candidates(session: Session, recipe: Recipe) -> list[Candidate]:
     """The trials of the session, or of its calibration. It reads them all, so call it in the background."""
     from myocue.analysis.measures.maxima import calibration_files
-    from myocue.app.gui.analyse.browse.processing import reopened
+    from myocue.app.gui.analyse.browse.data.processing import reopened
 
     if recipe.normalise != "calibration":
         with reopened(session) as opened:

@@ -8,11 +8,11 @@ from pyqtgraph.GraphicsScene.mouseEvents import MouseClickEvent, MouseDragEvent
 from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QWheelEvent
 
-from myocue.app.gui.analyse.browse.marks import STRIP_ROW
-from myocue.app.gui.analyse.browse.onsets import TimeMark
-from myocue.app.gui.analyse.browse.reading import Lane
+from myocue.app.gui.analyse.browse.data.reading import Lane
+from myocue.app.gui.analyse.browse.plots.marks import STRIP_ROW
+from myocue.app.gui.analyse.browse.plots.onsets import TimeMark
+from myocue.app.gui.analyse.browse.plots.traces import SessionTraces
 from myocue.app.gui.analyse.browse.state import BrowseState
-from myocue.app.gui.analyse.browse.traces import SessionTraces
 from myocue.app.gui.widgets import theme
 from myocue.core.artefact import Artefact
 from myocue.storage.edits.editor import remark

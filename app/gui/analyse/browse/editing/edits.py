@@ -8,8 +8,8 @@ import numpy as np
 from PySide6.QtWidgets import QComboBox, QFileDialog, QWidget
 
 from myocue.analysis.signal.onsets.trials import TrialSearch
-from myocue.app.gui.analyse.browse.edit_saver import EditSaver
-from myocue.app.gui.analyse.browse.forms import EditForm
+from myocue.app.gui.analyse.browse.editing.forms import EditForm
+from myocue.app.gui.analyse.browse.editing.saver import EditSaver
 from myocue.app.gui.analyse.browse.state import BrowseState
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.job_bar import JobBar

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QShowEvent
 
-from myocue.app.gui.analyse.browse.reading import Floats, RepetitionCurves, read_curves
+from myocue.app.gui.analyse.browse.data.reading import Floats, RepetitionCurves, read_curves
 from myocue.app.gui.analyse.browse.state import BrowseState
 from myocue.app.gui.widgets.background import Background
 from myocue.app.gui.widgets.plots import Key, Plot

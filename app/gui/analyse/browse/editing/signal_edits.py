@@ -10,10 +10,10 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from myocue.analysis.measures.choosing import channels_named
 from myocue.analysis.measures.cycles.finding import KINDS, CycleSource, channel_names, cycles_in, event_names
-from myocue.app.gui.analyse.browse.edits import TABLES, Edits
-from myocue.app.gui.analyse.browse.forms import EditForm
-from myocue.app.gui.analyse.browse.gestures import EditableTraces
-from myocue.app.gui.analyse.browse.moves import Command
+from myocue.app.gui.analyse.browse.editing.edits import TABLES, Edits
+from myocue.app.gui.analyse.browse.editing.forms import EditForm
+from myocue.app.gui.analyse.browse.editing.moves import Command
+from myocue.app.gui.analyse.browse.plots.gestures import EditableTraces
 from myocue.app.gui.analyse.browse.state import BrowseState
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.background import Background

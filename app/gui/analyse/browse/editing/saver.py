@@ -9,7 +9,7 @@ from threading import Event
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from myocue.app.gui.analyse.browse.reading import OpenedSession, read_session
+from myocue.app.gui.analyse.browse.data.reading import OpenedSession, read_session
 from myocue.app.gui.widgets.background import Background
 from myocue.core.session import Edit
 from myocue.storage.edit_log import log_path

@@ -14,7 +14,7 @@ from myocue.app.gui.widgets.background import Background
 from myocue.core.session import Session
 
 if TYPE_CHECKING:
-    from myocue.app.gui.analyse.browse.processing import Processing
+    from myocue.app.gui.analyse.browse.data.processing import Processing
 
 
 class RecipePreview(QObject):
@@ -69,7 +69,7 @@ class RecipePreview(QObject):
 
 
 def _prepare(session: Session, recipe: Recipe) -> "Processing":
-    from myocue.app.gui.analyse.browse.processing import prepare
+    from myocue.app.gui.analyse.browse.data.processing import prepare
 
     return prepare(session, recipe)
 

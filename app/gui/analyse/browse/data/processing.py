@@ -16,7 +16,7 @@ from myocue.analysis.measures.recipe import Recipe, SignalName
 from myocue.analysis.measures.spans import MeasuredSpan, find_spans
 from myocue.analysis.measures.timing import Timing, detect_timings
 from myocue.analysis.signal.spectra import median_hz
-from myocue.app.gui.analyse.browse.scales import SCALE_BINS, Floats, LaneRanges, lane_ranges
+from myocue.app.gui.analyse.browse.data.scales import SCALE_BINS, Floats, LaneRanges, lane_ranges
 from myocue.app.work.study import READ_VALUES, extremes
 from myocue.core.errors import MyocueError
 from myocue.core.progress import Progress

@@ -8,8 +8,8 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QFileDialog, QFormLayout, QLineEdit, QVBoxLayout, QWidget
 
 from myocue.analysis.measures.recipe import Recipe, recipe_path, save_recipe
+from myocue.app.gui.analyse.browse.recipe.trial_picker import Candidate, TrialPicker, candidates
 from myocue.app.gui.analyse.browse.state import BrowseState
-from myocue.app.gui.analyse.browse.trial_picker import Candidate, TrialPicker, candidates
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.background import Background
 from myocue.app.gui.widgets.controls import Choice, button, row, scrolling

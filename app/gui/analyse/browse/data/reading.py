@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from myocue.analysis.measures.recipe import Recipe, SignalName, find_recipe
 from myocue.analysis.signal.amplitude import rms
-from myocue.app.gui.analyse.browse.scales import SCALE_BINS, LaneRanges, lane_ranges
+from myocue.app.gui.analyse.browse.data.scales import SCALE_BINS, LaneRanges, lane_ranges
 from myocue.app.work.study import READ_VALUES, extremes
 from myocue.core.errors import MyocueError
 from myocue.core.session import Session, Stream, Trial
@@ -19,7 +19,7 @@ from myocue.storage.edits.saving import obstacle
 from myocue.storage.session_file import open_samples, open_session
 
 if TYPE_CHECKING:
-    from myocue.app.gui.analyse.browse.processing import Processing
+    from myocue.app.gui.analyse.browse.data.processing import Processing
 
 Floats = NDArray[np.float64]
 Lane = tuple[str, int]  # a stream's name, and one of its channels

@@ -8,7 +8,8 @@ import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Signal
 from PySide6.QtGui import QColor, QPainter, QShowEvent
 
-from myocue.app.gui.analyse.browse.marks import (
+from myocue.app.gui.analyse.browse.data.reading import Floats, Lane, LaneBand, read_bands
+from myocue.app.gui.analyse.browse.plots.marks import (
     STRIP_ROW,
     draw_artefacts,
     draw_gaps,
@@ -16,8 +17,7 @@ from myocue.app.gui.analyse.browse.marks import (
     span_box,
     strip_height,
 )
-from myocue.app.gui.analyse.browse.onsets import Onsets, TimeMark, draw_onsets
-from myocue.app.gui.analyse.browse.reading import Floats, Lane, LaneBand, read_bands
+from myocue.app.gui.analyse.browse.plots.onsets import Onsets, TimeMark, draw_onsets
 from myocue.app.gui.analyse.browse.state import BrowseState
 from myocue.app.gui.views.lanes import LaneAxis, LaneName, draw_lanes, under_columns
 from myocue.app.gui.widgets import theme

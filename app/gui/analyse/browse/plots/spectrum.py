@@ -12,7 +12,7 @@ from myocue.app.gui.widgets.background import Background
 from myocue.app.gui.widgets.plots import Key, Plot
 
 if TYPE_CHECKING:
-    from myocue.app.gui.analyse.browse.processing import MeanSpectrum
+    from myocue.app.gui.analyse.browse.data.processing import MeanSpectrum
 
 _RANGE_DB = 60
 

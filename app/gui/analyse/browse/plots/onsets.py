@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter
 
-from myocue.app.gui.analyse.browse.marks import span_box
+from myocue.app.gui.analyse.browse.plots.marks import span_box
 from myocue.app.gui.analyse.browse.state import BrowseState
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.background import Background

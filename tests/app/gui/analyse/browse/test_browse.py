@@ -12,7 +12,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QContextMenuEvent
 from PySide6.QtWidgets import QApplication
 
-from myocue.app.gui.analyse.browse.reading import read_bands, read_curves, read_session
+from myocue.app.gui.analyse.browse.data.reading import read_bands, read_curves, read_session
 from myocue.app.gui.analyse.session_list import SessionList
 from myocue.app.gui.widgets import theme
 from myocue.app.work.study import READ_VALUES, arrange

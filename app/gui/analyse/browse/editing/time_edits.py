@@ -2,9 +2,9 @@
 
 from PySide6.QtWidgets import QWidget
 
-from myocue.app.gui.analyse.browse.edits import Edits
-from myocue.app.gui.analyse.browse.forms import EditForm
-from myocue.app.gui.analyse.browse.onsets import Onsets, TimeMark
+from myocue.app.gui.analyse.browse.editing.edits import Edits
+from myocue.app.gui.analyse.browse.editing.forms import EditForm
+from myocue.app.gui.analyse.browse.plots.onsets import Onsets, TimeMark
 from myocue.app.gui.analyse.browse.state import BrowseState
 from myocue.core.session import EDGES, Edge, Trial
 from myocue.storage.edits.editor import Editor

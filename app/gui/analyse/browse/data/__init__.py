@@ -1,0 +1,1 @@
+"""Reads and processes the samples that Browse draws. No Qt."""

@@ -1,0 +1,1 @@
+"""The edits that Browse offers, their forms, and saving them."""

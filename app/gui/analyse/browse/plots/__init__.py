@@ -1,0 +1,1 @@
+"""The plots of the Browse page, and what is painted on them."""

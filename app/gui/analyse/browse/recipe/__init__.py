@@ -1,0 +1,1 @@
+"""The processing recipe: its panel, and its preview on the traces."""
