@@ -6,7 +6,7 @@ from PySide6.QtGui import QColor, QPainter
 from PySide6.QtWidgets import QPlainTextEdit, QVBoxLayout, QWidget
 
 from myocue.app.gui.analyse.browse.state import trial_ink
-from myocue.app.gui.views.lanes import LaneAxis, LaneName, draw_lanes, under_columns
+from myocue.app.gui.views.traces.lanes import LaneAxis, LaneName, draw_lanes, under_columns
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.canvas import translucent
 from myocue.app.gui.widgets.controls import configured

@@ -8,7 +8,7 @@ from myocue.app.clinic.sites import Muscles, grouped, left_and_right
 from myocue.app.clinic.symmetry import Comparing, check_pair
 from myocue.app.gui.feedback.clinic_state import ClinicState
 from myocue.app.gui.feedback.muscle_picker import MusclePicker
-from myocue.app.gui.feedback.programme_box import name_muscles
+from myocue.app.gui.feedback.patients.programme_box import name_muscles
 from myocue.app.gui.feedback.stage.view import Stage
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.controls import button, row

@@ -10,9 +10,9 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from myocue.app.clinic.sites import MOST_BARS
-from myocue.app.gui.views.heatmap import Heatmap
+from myocue.app.gui.views.activity.heatmap import Heatmap
+from myocue.app.gui.views.activity.radar import Radar
 from myocue.app.gui.views.quality_strip import QualityStrip
-from myocue.app.gui.views.radar import Radar
 from myocue.app.gui.views.samples import PausedSamples
 from myocue.app.gui.views.scale import Mode, Scale
 from myocue.app.gui.widgets import theme
@@ -23,7 +23,7 @@ from myocue.core.session import StreamInfo
 
 if TYPE_CHECKING:
     from myocue.app.gui.views.spectrum import Spectrum
-    from myocue.app.gui.views.traces import LiveTraces
+    from myocue.app.gui.views.traces.view import LiveTraces
 
 # Looking for samples just once a frame would beat against the device's blocks, and now and then miss a frame.
 _LOOK_MS = 3
@@ -88,7 +88,7 @@ class LivePanel(QWidget):
 
     @cached_property
     def traces(self) -> "LiveTraces":
-        from myocue.app.gui.views.traces import LiveTraces
+        from myocue.app.gui.views.traces.view import LiveTraces
 
         self._signals.insertWidget(0, traces := LiveTraces(self.scale), 5)
         return traces

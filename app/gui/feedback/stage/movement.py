@@ -12,7 +12,7 @@ from myocue.app.gui.cue.drawing import body_shape, hand_shape, leg_shape
 from myocue.app.gui.cue.drawing.camera import Camera, View, scale_to_fit
 from myocue.app.gui.cue.drawing.painting import paint_solids, silhouette
 from myocue.app.gui.cue.drawing.solids import Solid
-from myocue.app.gui.feedback.body_map import place_of, sketch_of
+from myocue.app.gui.feedback.patients.body_map import place_of, sketch_of
 from myocue.app.gui.feedback.stage import scene
 from myocue.app.gui.widgets.canvas import translucent
 from myocue.core.movement import Pose

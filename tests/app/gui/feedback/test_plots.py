@@ -4,8 +4,8 @@ from pixels import places
 from PySide6.QtWidgets import QApplication
 
 from myocue.app.clinic.charts import Chart, Series
-from myocue.app.gui.feedback.chart_view import ChartView
-from myocue.app.gui.feedback.gauge import Gauge
+from myocue.app.gui.feedback.exercise.gauge import Gauge
+from myocue.app.gui.feedback.progress.chart_view import ChartView
 from myocue.app.gui.widgets import theme
 
 

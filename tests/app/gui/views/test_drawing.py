@@ -11,7 +11,7 @@ from PySide6.QtGui import QImage, QPainter
 from PySide6.QtWidgets import QApplication
 from scipy.io import loadmat
 
-from myocue.app.gui.views.radar_web import Web
+from myocue.app.gui.views.activity.radar_web import Web
 from myocue.app.gui.views.snapshot import save_snapshot
 from myocue.app.gui.widgets import theme
 

@@ -3,11 +3,11 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from myocue.app.gui.views.activity.surface import CentreFinder, History, Smoother
 from myocue.app.gui.views.channel_choice import parse_channels
 from myocue.app.gui.views.names import in_a_sentence, shortened
 from myocue.app.gui.views.samples import Columns, PausedSamples
 from myocue.app.gui.views.scale import Scale, SteadyScale
-from myocue.app.gui.views.surface import CentreFinder, History, Smoother
 from myocue.app.gui.widgets.canvas import viridis
 from myocue.app.live.activity import (
     activity,

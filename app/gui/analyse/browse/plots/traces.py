@@ -19,7 +19,7 @@ from myocue.app.gui.analyse.browse.plots.marks import (
 )
 from myocue.app.gui.analyse.browse.plots.onsets import Onsets, TimeMark, draw_onsets
 from myocue.app.gui.analyse.browse.state import BrowseState
-from myocue.app.gui.views.lanes import LaneAxis, LaneName, draw_lanes, under_columns
+from myocue.app.gui.views.traces.lanes import LaneAxis, LaneName, draw_lanes, under_columns
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.background import Background
 from myocue.app.gui.widgets.canvas import LEFT, RIGHT, set_size, translucent, write

@@ -8,12 +8,12 @@ from PySide6.QtCore import QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QResizeEvent
 
 from myocue.app.clinic.sites import spoken
-from myocue.app.gui.views.lanes import LaneName
 from myocue.app.gui.views.names import shortened
 from myocue.app.gui.views.samples import Columns, PausedSamples, RecentSamples
 from myocue.app.gui.views.scale import Scale
-from myocue.app.gui.views.trace_pane import AXIS_HEIGHT, TOP_MARGIN, PaneCover, TracePane, draw_outline
-from myocue.app.gui.views.trace_picture import TracePicture
+from myocue.app.gui.views.traces.lanes import LaneName
+from myocue.app.gui.views.traces.pane import AXIS_HEIGHT, TOP_MARGIN, PaneCover, TracePane, draw_outline
+from myocue.app.gui.views.traces.picture import TracePicture
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.canvas import LEFT, Canvas, is_vector, set_size, write
 from myocue.app.gui.widgets.plots import Ink

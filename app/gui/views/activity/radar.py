@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
-from myocue.app.gui.views.radar_web import Web
+from myocue.app.gui.views.activity.radar_web import Web
 from myocue.app.gui.views.scale import Scale
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.canvas import LEFT, Canvas, box_at, set_size, translucent, write

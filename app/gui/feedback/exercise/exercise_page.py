@@ -16,9 +16,9 @@ from myocue.app.clinic.fatigue import unavailable
 from myocue.app.clinic.showing import scale_top, showing
 from myocue.app.clinic.sites import channel_sides
 from myocue.app.gui.feedback.clinic_state import ClinicState
-from myocue.app.gui.feedback.exercise_form import USUAL, ExerciseForm
-from myocue.app.gui.feedback.gauge import Gauge
-from myocue.app.gui.feedback.scoreboard import Scoreboard
+from myocue.app.gui.feedback.exercise.exercise_form import USUAL, ExerciseForm
+from myocue.app.gui.feedback.exercise.gauge import Gauge
+from myocue.app.gui.feedback.exercise.scoreboard import Scoreboard
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.controls import button, configured, row, scrolling
 from myocue.app.gui.widgets.station import VolumeSlider

@@ -18,8 +18,8 @@ from myocue.app.clinic import rewards
 from myocue.app.clinic.patient import Goal, same_code
 from myocue.app.clinic.register import Listed, list_patients
 from myocue.app.gui.feedback.clinic_state import ClinicState
-from myocue.app.gui.feedback.programme_box import ProgrammeBox, wrapping_list
-from myocue.app.gui.feedback.records_bar import RecordsBar
+from myocue.app.gui.feedback.patients.programme_box import ProgrammeBox, wrapping_list
+from myocue.app.gui.feedback.patients.records_bar import RecordsBar
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.background import Background
 from myocue.app.gui.widgets.controls import Choice, button, configured, row

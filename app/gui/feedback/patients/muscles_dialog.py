@@ -18,8 +18,8 @@ from PySide6.QtWidgets import (
 from myocue.app.clinic.coach import Coach
 from myocue.app.clinic.motions import MUSCLES, known_muscle
 from myocue.app.clinic.sites import Muscles, Site, on_both_sides, split_side
-from myocue.app.gui.feedback.body_map import BodyMap
 from myocue.app.gui.feedback.clinic_state import ClinicState
+from myocue.app.gui.feedback.patients.body_map import BodyMap
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.controls import Choice, button, configured, row
 from myocue.core.session import SIDES

@@ -22,9 +22,9 @@ from myocue.app.clinic import changes, rows
 from myocue.app.clinic.charts import Chart, charts
 from myocue.app.clinic.progress import PatientProgress, read_progress, recover_visits
 from myocue.app.clinic.register import remove_visit, removed_visits, restore_visit
-from myocue.app.gui.feedback.chart_view import ChartView
 from myocue.app.gui.feedback.clinic_state import ClinicState
-from myocue.app.gui.feedback.printing import SummaryButtons
+from myocue.app.gui.feedback.progress.chart_view import ChartView
+from myocue.app.gui.feedback.progress.printing import SummaryButtons
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.background import Background
 from myocue.app.gui.widgets.controls import button, configured, row, scrolling

@@ -25,7 +25,7 @@ def wrapping_list(name: str) -> QListWidget:
 
 
 def name_muscles(clinic: ClinicState, parent: QWidget) -> None:
-    from myocue.app.gui.feedback.muscles_dialog import MusclesDialog
+    from myocue.app.gui.feedback.patients.muscles_dialog import MusclesDialog
 
     def ask(coach: Coach) -> None:
         clinic.check_electrodes(coach)

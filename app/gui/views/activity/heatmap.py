@@ -9,10 +9,10 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from myocue.app.clinic.sites import FEW_SITES, MOST_BARS, spoken
-from myocue.app.gui.views.large_bars import draw_bar_names, draw_large_bars
+from myocue.app.gui.views.activity.large_bars import draw_bar_names, draw_large_bars
+from myocue.app.gui.views.activity.surface import CentreFinder, History, Smoother
 from myocue.app.gui.views.names import numbers_and_names, shortened
 from myocue.app.gui.views.scale import Scale
-from myocue.app.gui.views.surface import CentreFinder, History, Smoother
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.canvas import (
     LEFT,

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from PySide6.QtGui import QColor
 
-from myocue.app.gui.views.lanes import LaneRaster, Shares, ink_pixels
 from myocue.app.gui.views.samples import Columns, RecentSamples
-from myocue.app.gui.views.trace_pane import ScrollingPixels
+from myocue.app.gui.views.traces.lanes import LaneRaster, Shares, ink_pixels
+from myocue.app.gui.views.traces.pane import ScrollingPixels
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.canvas import shaded
 from myocue.app.gui.widgets.plots import Ink

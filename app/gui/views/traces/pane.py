@@ -7,7 +7,7 @@ from PySide6.QtCore import QPoint, QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPolygonF, QRegion
 from PySide6.QtWidgets import QWidget
 
-from myocue.app.gui.views.lanes import LaneAxis, Shares
+from myocue.app.gui.views.traces.lanes import LaneAxis, Shares
 from myocue.app.gui.widgets.canvas import Pixels, image_of
 from myocue.app.gui.widgets.plots import Graph
 

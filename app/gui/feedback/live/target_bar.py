@@ -67,7 +67,7 @@ class TargetBar(QWidget):
         self._aimed("The dashed line is what was just captured. Match it.")
 
     def _choose(self, coach: Coach) -> None:
-        from myocue.app.gui.feedback.target_dialog import TargetDialog
+        from myocue.app.gui.feedback.live.target_dialog import TargetDialog
 
         patient = self._clinic.patient
         dialog = TargetDialog(self._clinic.station.study, patient.code, patient.side, coach.info, self)

@@ -1,0 +1,1 @@
+"""The Exercise page: its settings, gauges, score and sound."""

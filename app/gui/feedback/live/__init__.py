@@ -1,0 +1,1 @@
+"""The Live page, and the target on its radar."""

@@ -1,0 +1,1 @@
+"""The Patients page, and the naming of a patient's muscles."""

@@ -1,0 +1,1 @@
+"""The Progress page: its charts and its printed summary."""

@@ -1,0 +1,1 @@
+"""The signal against time: dense traces in lanes."""
