@@ -13,7 +13,7 @@ from myocue.analysis.models.dataset import Everyday, Example, session_name
 from myocue.analysis.models.live import LiveCommand, LiveModel, blocks
 from myocue.analysis.models.pipeline import Pipeline
 from myocue.analysis.signal.band import Band
-from myocue.analysis.signal.onsets.gate import summed_onset
+from myocue.analysis.signal.onsets.summed import summed_onset
 from myocue.analysis.signal.reading.causal import SpanReader
 from myocue.analysis.signal.source import EARLY_S, Source
 from myocue.core.session import Session

@@ -11,6 +11,7 @@ Levels = NDArray[Any]
 
 MVC_S = 0.5  # a maximum is the highest mean level over this long
 CLINIC_MVC_S = 1.0  # patients' saved calibrations were measured over this long
+SD_PER_MAD = 1.4826  # a normal distribution's SD over its median absolute deviation
 
 
 def rms(data: NDArray[Any], centred: bool) -> NDArray[np.float64]:
@@ -47,6 +48,11 @@ def moving_mean(values: Levels, length: float, axis: int = -1, ends: str = "refl
     return uniform_filter1d(values, max(1, round(length)), axis=axis, mode=ends)
 
 
+def smoothed(frames: Levels, length: int) -> Levels:
+    """A centred mean down frames × channels, whose first and last rows stand for those beyond them."""
+    return moving_mean(frames, length, axis=0, ends="nearest")
+
+
 def moving_rms(power: Levels, length: float) -> Levels:
     """Centred, from the squared signal."""
     means = moving_mean(power, length)
@@ -70,7 +76,18 @@ def held_maximum(levels: Levels, length: int) -> Levels:
     return trailing_mean(levels, max(1, min(length, len(levels)))).max(axis=0)
 
 
-def masked_median(values: Levels, used: NDArray[np.bool_]) -> NDArray[np.float64]:
-    """The upper median of each row's `used` values; NaN if there are none."""
+def masked_quantile(values: Levels, used: NDArray[np.bool_], share: float) -> NDArray[np.float64]:
+    """That quantile of each row's `used` values, with no interpolation. NaN if there are none."""
     ordered = np.sort(np.where(used, values, np.nan), axis=1)
-    return ordered[np.arange(len(values)), used.sum(axis=1) // 2].astype(float)
+    return ordered[np.arange(len(values)), (share * used.sum(axis=1)).astype(int)].astype(float)
+
+
+def masked_median(values: Levels, used: NDArray[np.bool_]) -> NDArray[np.float64]:
+    return masked_quantile(values, used, 0.5)
+
+
+def blocks(values: Levels, size: int, axis: int = 0) -> Levels:
+    """`axis` split in two: whole blocks, and the `size` values of each. What is left over is dropped."""
+    count = values.shape[axis] // size
+    whole = values[(slice(None),) * axis + (slice(count * size),)]
+    return whole.reshape(*values.shape[:axis], count, size, *values.shape[axis + 1 :])

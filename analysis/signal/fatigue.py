@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from myocue.analysis.signal.amplitude import masked_median
+from myocue.analysis.signal.amplitude import SD_PER_MAD, masked_median
 from myocue.analysis.signal.features import Floats
 
 Flags = NDArray[np.bool_]
@@ -69,7 +69,9 @@ def _fit(times: Floats, values: Floats, used: Flags) -> tuple[Floats, Floats, Fl
     initial = masked_median(y - slope * x, used)[:, None]
     for _ in range(_ITERATIONS):
         distance = np.abs(y - initial - slope * x)
-        limit = _BISQUARE * 1.4826 * masked_median(distance, used)[:, None] + 1e-9 * np.abs(initial) + 1e-300
+        limit = (
+            _BISQUARE * SD_PER_MAD * masked_median(distance, used)[:, None] + 1e-9 * np.abs(initial) + 1e-300
+        )
         weights = used * np.where(
             counts < _LEAST_TO_REWEIGH, 1, (1 - np.minimum(distance / limit, 1) ** 2) ** 2
         )

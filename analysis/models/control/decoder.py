@@ -23,6 +23,26 @@ def grouped(arrays: Arrays, frames: Floats) -> Floats:
     return np.maximum(frames - arrays["offset"], 0) @ arrays["mixing"]
 
 
+class StrengthMeter:
+    """How firmly a command is held, from 0 to 1.
+
+    `rises` has each movement's usual level above rest. With each reading, the strength moves by the share
+    `smoothing` of the way to the present level. It jumps there when the command changes.
+    """
+
+    def __init__(self, rises: Floats, smoothing: float) -> None:
+        self._full = (FULL_STRENGTH * rises).tolist()
+        self._smoothing = smoothing
+        self._target = NONE
+        self._strength = 0.0
+
+    def read(self, target: int, rise: float) -> float:
+        level = 0.0 if target == NONE else min(1.0, max(0.0, rise / self._full[target]))
+        self._strength += (level - self._strength) * (self._smoothing if target == self._target else 1)
+        self._target = target
+        return round(self._strength, 6)
+
+
 class ControlDecoder(Decoder):
     """One decision a frame."""
 
@@ -37,13 +57,10 @@ class ControlDecoder(Decoder):
         self._confidence = Confidence(arrays)
         self._past = np.tile(arrays["rest"], (HISTORY - 1, 1))
         self._frames = 0
-        self._target = NONE
-        self._strength = 0.0
         self._rest = arrays["rest"].sum()
-        rises = np.maximum(
-            arrays["holds"].sum(axis=1) - self._rest, 0.1 * self._rest + arrays["floor"].sum() / 10
-        )
-        self._full = (FULL_STRENGTH * rises).tolist()
+        least_rise = 0.1 * self._rest + arrays["floor"].sum() / 10
+        rises = np.maximum(arrays["holds"].sum(axis=1) - self._rest, least_rise)
+        self._strength = StrengthMeter(rises, _SMOOTHING)
 
     def push(self, block: Floats) -> list[Detection]:
         frames = self._levels(block)
@@ -71,15 +88,9 @@ class ControlDecoder(Decoder):
                     confidences[k],
                     stop,
                     evidence[k],
-                    strength=self._smoothed_strength(target, rises[k]),
+                    strength=self._strength.read(target, rises[k]),
                     armed=choices.armed[k],
                     failed=() if sound[k] else tuple(np.flatnonzero(failed[k]).tolist()),
                 )
             )
         return found
-
-    def _smoothed_strength(self, target: int, rise: float) -> float:
-        level = 0.0 if target == NONE else min(1.0, max(0.0, rise / self._full[target]))
-        self._strength += (level - self._strength) * (_SMOOTHING if target == self._target else 1)
-        self._target = target
-        return round(self._strength, 6)

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from myocue.analysis.signal.amplitude import moving_mean
+from myocue.analysis.signal.amplitude import smoothed
 from myocue.analysis.signal.band import Band
 from myocue.analysis.signal.envelope import CONTROL, Envelope
 from myocue.analysis.signal.features import Floats
@@ -35,11 +35,6 @@ def envelope_offset(frames: Floats) -> Floats:
     """What to subtract from each channel of an envelope, so that its rest lies near zero."""
     low, high = np.quantile(smoothed(frames, 8), [0.02, 0.95], axis=0)
     return low - np.clip(low, 0, 0.1 * (high - low))
-
-
-def smoothed(frames: Floats, length: int) -> Floats:
-    """A centred mean, with as many rows as `frames`."""
-    return moving_mean(frames, length, axis=0, ends="nearest")
 
 
 def stretches(frames: Floats, ends: np.ndarray) -> Floats:

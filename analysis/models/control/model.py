@@ -27,16 +27,17 @@ from myocue.analysis.models.control.levels import (
     envelope_offset,
     grouping,
     read_levels,
-    smoothed,
     stretches,
 )
 from myocue.analysis.models.control.limits import fit_limits
 from myocue.analysis.models.control.network import STEPS, UNITS, probabilities, train_network
 from myocue.analysis.models.control.replay import balanced
-from myocue.analysis.models.control.trials import TrialLevels, segment_trial
+from myocue.analysis.models.control.trials import TrialLevels
 from myocue.analysis.models.declaration import Learnt
 from myocue.analysis.models.faults import learn_flat_limits
+from myocue.analysis.signal.amplitude import smoothed
 from myocue.analysis.signal.features import Arrays, Floats
+from myocue.analysis.signal.onsets.summed import movement_end, movement_onset
 from myocue.analysis.signal.source import Span
 from myocue.core.errors import MyocueError
 from myocue.core.progress import Progress, part_of, quiet
@@ -203,11 +204,12 @@ def _trials(arrays: Arrays, spans: Sequence[Span], read: Sequence[_Read]) -> lis
     totals = smoothed(np.concatenate(levels).sum(axis=1), 8)
     weakest = min(np.median(frames[a:b].sum(axis=1)) for frames, (_, a, b) in zip(levels, read, strict=True))
     paused = any(len(frames) - stop > 8 for frames, _, stop in read)
-    quiet = max(float(np.quantile(totals, 0.05) if paused else weakest / 4), 1e-30)
-    return [
-        segment_trial(span.target, frames, start, stop, arrays["floor"], quiet)
-        for span, frames, (_, start, stop) in zip(spans, levels, read, strict=True)
-    ]
+    rest = max(float(np.quantile(totals, 0.05) if paused else weakest / 4), 1e-30)
+    trials = []
+    for span, frames, (_, start, stop) in zip(spans, levels, read, strict=True):
+        onset = movement_onset(frames, start, stop, arrays["floor"], rest)
+        trials.append(TrialLevels(span.target, frames, onset, movement_end(frames, onset, stop, rest), stop))
+    return trials
 
 
 def _rest(trials: Sequence[TrialLevels]) -> Floats | None:

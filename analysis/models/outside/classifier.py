@@ -1,14 +1,14 @@
 """Any classifier of windows, made into commands by the control model's rules."""
 
 from itertools import compress
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from myocue.analysis.findings.prose import Sentence, say
-from myocue.analysis.models.base import Decoder, Detection, Training
+from myocue.analysis.models.base import Decoder, Detection, Indices, Training
 from myocue.analysis.models.control.chooser import NONE, Chooser
-from myocue.analysis.models.control.decoder import FULL_STRENGTH
+from myocue.analysis.models.control.decoder import StrengthMeter
 from myocue.analysis.models.control.limits import Limits, fit_limits
 from myocue.analysis.models.control.model import wake_class
 from myocue.analysis.models.declaration import Learnt
@@ -72,10 +72,16 @@ class Classifier(Outside):
         if REST not in targets:
             training.notes.append("The trials have no rest between them, so a weak signal is taken for rest.")
         training.progress(0.3, f"Training on {len(classes)} windows")
-        learner = Learner(settings, np.concatenate(rows), classes, len(targets))
         arrays = calibration(labelled, training, REST in targets) | {"targets": targets, "wake": wake}
-        arrays["power"] = _power(learner(learner.sample))
-        return cls(settings, training.info, arrays, learner)
+        return cls.from_rows(np.concatenate(rows), classes, settings, training.info, arrays)
+
+    @classmethod
+    def from_rows(
+        cls, rows: Floats, classes: Indices, settings: Any, info: StreamInfo, known: Arrays
+    ) -> Self:
+        """Learn each training window's class. `known` has the arrays that do not depend on the classifier."""
+        learner = Learner(settings, rows, classes, len(known["targets"]))
+        return cls(settings, info, known | {"power": _power(learner(learner.sample))}, learner)
 
     @property
     def classes(self) -> int:
@@ -134,9 +140,8 @@ class ClassifierDecoder(Decoder):
         # The chooser's columns are no movement, each movement's start, and each one's hold. The classifier
         # cannot tell a start from a hold, so its probabilities go in the columns of the starts.
         self._as_starts = np.eye(1 + 2 * movements)[1 + arrays["targets"].astype(int)]
-        self._full = FULL_STRENGTH * np.maximum(arrays["holds"] - arrays["rest"], 0.1 * arrays["holds"])
-        self._target = NONE
-        self._strength = 0.0
+        rises = np.maximum(arrays["holds"] - arrays["rest"], 0.1 * arrays["holds"])
+        self._strength = StrengthMeter(rises, _SMOOTHING)
 
     def push(self, block: Floats) -> list[Detection]:
         windows, stops = self._windows.push(block)
@@ -163,18 +168,12 @@ class ClassifierDecoder(Decoder):
                     max(0.0, 1 - sum(evidence)) if target == NONE else evidence[target],
                     stop,
                     evidence,
-                    strength=self._smoothed_strength(target, float(levels[k] - arrays["rest"])),
+                    strength=self._strength.read(target, float(levels[k] - arrays["rest"])),
                     armed=choices.armed[k],
                     failed=tuple(np.flatnonzero(failed[k]).tolist()),
                 )
             )
         return found
-
-    def _smoothed_strength(self, target: int, rise: float) -> float:
-        level = 0.0 if target == NONE else min(1.0, max(0.0, rise / float(self._full[target])))
-        self._strength += (level - self._strength) * (_SMOOTHING if target == self._target else 1)
-        self._target = target
-        return round(self._strength, 6)
 
 
 def methods(settings: PlainSettings, learnt: Learnt, info: StreamInfo) -> list[Sentence]:

@@ -47,7 +47,8 @@ class Learner:
                 "windows. Add a small number before a logarithm or a division."
             )
         self.estimator = _fresh(settings.unfitted)
-        self.arrays = {} if _has_steps(self.estimator) else _standardising(self.estimator, rows)
+        centred = not tag(self.estimator, "input_tags", "positive_only")
+        self.arrays = {} if _has_steps(self.estimator) else standardising(rows, centred)
         if truth.ndim == 2 and truth.shape[1] == 1:
             truth = truth[:, 0]
         elif truth.ndim == 2 and tag(self.estimator, "target_tags", "multi_output") is False:
@@ -152,9 +153,8 @@ def _has_steps(estimator: Any) -> bool:
     return any(key.rpartition("__")[2] == "steps" for key in keys)
 
 
-def _standardising(estimator: Any, rows: Floats) -> Arrays:
+def standardising(rows: Floats, centred: bool = True) -> Arrays:
     table = rows.reshape(len(rows), -1)
-    centred = not tag(estimator, "input_tags", "positive_only")
     spread = table.std(axis=0)
     return {"centre": table.mean(axis=0) * centred, "spread": np.where(np.ptp(table, axis=0), spread, 1.0)}
 

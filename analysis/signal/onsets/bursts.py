@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from myocue.analysis.signal.amplitude import masked_median, moving_mean
+from myocue.analysis.signal.amplitude import SD_PER_MAD, masked_median, moving_mean
 from myocue.analysis.signal.features import Floats
 from myocue.analysis.signal.onsets.methods import METHODS, Flags, Places, Search, Traces, last_rise
 from myocue.core.runs import runs
@@ -109,7 +109,7 @@ class EdgeFinder:
         if self.raw:
             return rest, np.zeros(len(rest))
         level = traces.level[every]
-        spread = 1.4826 * masked_median(
+        spread = SD_PER_MAD * masked_median(
             np.abs(level - rest[:, None]), usable & (level <= _ENVELOPE_RATIO * rest[:, None])
         )
         return rest, np.where(np.isnan(spread), rest, spread)

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from myocue.analysis.signal.amplitude import masked_quantile
 from myocue.analysis.signal.features import Floats
 from myocue.analysis.signal.onsets.bursts import LEAST_SHARE, SMOOTH_S, EdgeFinder
 from myocue.analysis.signal.onsets.methods import METHODS, Places, Search, Traces, threshold
@@ -55,9 +56,7 @@ def _rest_and_peak(traces: Traces, cycles: Places) -> tuple[Floats, Floats]:
     if baseline := traces.baseline:
         return np.ma.array(baseline.level, mask=baseline.unknown).mean(axis=1).filled(np.nan), peak
     frames = np.concatenate([np.arange(first, last, 4) for first, last in cycles])
-    ordered = np.sort(np.where(traces.unknown[:, frames], np.nan, traces.level[:, frames]), axis=1)
-    places = (REST_SHARE * np.isfinite(ordered).sum(axis=1)).astype(int)
-    return ordered[np.arange(len(ordered)), places].astype(float), peak
+    return masked_quantile(traces.level[:, frames], ~traces.unknown[:, frames], REST_SHARE), peak
 
 
 def _rough(finder: EdgeFinder, level: Floats, low: float, high: float) -> Places:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from myocue.analysis.signal.amplitude import trailing_mean
+from myocue.analysis.signal.amplitude import SD_PER_MAD, trailing_mean
 from myocue.analysis.signal.envelope import Envelope
 from myocue.analysis.signal.features import Arrays, Floats
 from myocue.analysis.signal.missing import fill_missing
@@ -21,7 +21,6 @@ MULTIPLES = (2, 5, 10, 15, 25, 40, 60, 100)  # x in TH_Low; the paper stops at 1
 FALSE_SHARE = 0.05
 LEAST_SHARE = 0.1  # of a channel's strong contractions, below which TH_Low does not go
 CHANGING, CHANGED = 0.25, 0.9  # shares of the way from one held pattern to the next
-SUMMED_SHARE = 0.2
 MOTION_SHARE = 0.05  # of a trial's excursion, at which the joint has begun to move
 
 
@@ -44,7 +43,7 @@ def fit_gate(spans: Sequence[Span], envelope: Envelope) -> Arrays:
     peaks = np.array([levels.max(axis=0) for levels in trials])
     quiet = np.vstack(rests) if rests else np.array([levels.min(axis=0) for levels in trials])
     middle = np.median(quiet, axis=0)
-    spread = 1.4826 * np.median(np.abs(quiet - middle), axis=0)
+    spread = SD_PER_MAD * np.median(np.abs(quiet - middle), axis=0)
     strong = np.maximum(np.quantile(peaks, 0.9, axis=0) - middle, np.finfo(float).tiny)
     held = max(1, round(HELD_S / envelope.step_s))
     arrays: Arrays = {}
@@ -118,17 +117,6 @@ def _change(levels: Floats, mark: int, settled: int) -> int:
     along = (pattern - before) @ way / max(way @ way, np.finfo(float).tiny)
     early = np.flatnonzero(along[: int(np.argmax(along > CHANGED))] < CHANGING)
     return int(early[-1]) + 1 if len(early) else mark
-
-
-def summed_onset(levels: Floats, rate_hz: float) -> float:
-    """Seconds until the summed `levels` first get a fifth of the way from its 5% quantile to its peak.
-
-    It needs no training, so that commands' delays are counted from the same time for every model.
-    """
-    width = max(1, min(len(levels), round(HELD_S * rate_hz)))
-    level = trailing_mean(levels.sum(axis=1), width)
-    low = np.quantile(level, 0.05)
-    return (int(np.argmax(level >= low + SUMMED_SHARE * (level.max() - low))) + width) / rate_hz
 
 
 def motion_onset(stream: Stream, start_s: float, stop_s: float) -> float | None:

@@ -5,17 +5,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from myocue.analysis.signal.amplitude import moving_mean, moving_rms
 from myocue.analysis.signal.band import Band
+from myocue.analysis.signal.features import Floats
 from myocue.analysis.signal.missing import fill_missing
 from myocue.core.errors import MyocueError
 from myocue.core.progress import Progress, quiet
 from myocue.core.runs import runs
 from myocue.core.session import Stream, Trial
 
-Floats = NDArray[np.float64]
 FRAME_S = 0.02
 _SMOOTH_FRAMES = 9
 _BLOCK_VALUES = 1 << 20

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d, median_filter
 from scipy.signal import find_peaks
 
-from myocue.analysis.signal.amplitude import moving_mean
+from myocue.analysis.signal.amplitude import blocks, moving_mean, smoothed
+from myocue.analysis.signal.features import Floats
 from myocue.analysis.signal.mains import mains_share
 from myocue.analysis.signal.missing import fill_missing
 from myocue.analysis.signal.quality.measures import clipped_share
@@ -18,8 +19,6 @@ from myocue.analysis.signal.spectra import EPOCH_S, periodogram
 from myocue.core.artefact import Artefact
 from myocue.core.runs import joined_runs, runs
 from myocue.core.session import Stream, StreamInfo
-
-Floats = NDArray[np.float64]
 
 _SLOW_HZ = 200.0  # beats and jolts are sought in means over this fraction of a second
 _BASELINE_S = 0.2
@@ -67,7 +66,7 @@ def find_heartbeats(data: Floats, rate_hz: float) -> Heartbeats:
     slow_hz = rate_hz / size
     if rate_hz < _SLOW_HZ / 2 or len(data) < _LEAST_BEATS * _BEATS_APART_S[0] * rate_hz:
         return Heartbeats(np.empty(0), ())
-    means = _blocks(fill_missing(data), size).mean(axis=1)
+    means = blocks(fill_missing(data), size).mean(axis=1)
     found = {k: _beats(_from_baseline(row, _BASELINE_S * slow_hz), slow_hz) for k, row in enumerate(means.T)}
     found = {k: places for k, places in found.items() if len(places)}
     times_s = np.empty(0)
@@ -86,12 +85,12 @@ def find_jolts(data: Floats, rate_hz: float, heartbeats: Heartbeats | None = Non
     if len(data) < size * max(2, reach):
         return []
     data = fill_missing(data)
-    means = _blocks(data, size).mean(axis=1)
-    swings = np.abs(means - moving_mean(means, reach | 1, axis=0, ends="nearest"))
+    means = blocks(data, size).mean(axis=1)
+    swings = np.abs(means - smoothed(means, reach | 1))
     # Second differences over a few milliseconds hold the EMG, and next to nothing of a slow swing.
     lag = max(1, size // 4)
     bends = np.pad(data[2 * lag :] - 2 * data[lag:-lag] + data[: -2 * lag], ((lag, lag), (0, 0)))
-    power = moving_mean(_blocks(bends**2, size).mean(axis=1) / 6, reach // 3 | 1, axis=0)
+    power = moving_mean(blocks(bends**2, size).mean(axis=1) / 6, reach // 3 | 1, axis=0)
     strongest = np.quantile(power, 0.98, axis=0).clip(0)
     emg = np.sqrt(np.maximum(power, np.maximum(strongest, np.median(strongest))))
     jolted = (emg > 0) & (swings > _JOLT_RATIO * np.maximum(emg, np.quantile(swings, 0.75, axis=0)))
@@ -131,7 +130,7 @@ def find_lost_contact(data: Floats, rate_hz: float) -> list[Artefact]:
     size = round(EPOCH_S * rate_hz)
     if rate_hz < _SLOW_HZ or len(data) < 4 * size:
         return []
-    hz, density = periodogram(_blocks(fill_missing(data), size).T.swapaxes(1, 2), rate_hz)
+    hz, density = periodogram(blocks(fill_missing(data), size).T.swapaxes(1, 2), rate_hz)
     power = density @ (hz >= 10)  # channels × epochs
     found = []
     for k in np.flatnonzero(power.max(axis=1) > _HUM_RATIO * power.min(axis=1)):
@@ -151,7 +150,7 @@ def find_clipping(data: Floats, info: StreamInfo, low: Floats, high: Floats) -> 
     railed = ((data <= low + margin) | (data >= high - margin)) & (high > low)
     size, found = max(1, min(len(data), round(_RAILS_S * rate_hz))), []
     for k in np.flatnonzero(railed.sum(axis=0) > 4):
-        windows = _blocks(data[:, [k]], size)[_blocks(railed[:, [k]], size).sum(axis=(1, 2)) > 4, :, 0]
+        windows = blocks(data[:, [k]], size)[blocks(railed[:, [k]], size).sum(axis=(1, 2)) > 4, :, 0]
         if len(windows) and clipped_share(windows, info).any():
             spans_s = joined_runs(runs(railed[:, k]), 2 * _JOLT_BLOCK_S * rate_hz) / rate_hz
             found += [Artefact(int(k), start_s, stop_s, "clipping") for start_s, stop_s in spans_s.tolist()]
@@ -164,7 +163,7 @@ def find_dropouts(data: Floats, rate_hz: float, envelope: bool = False) -> list[
     if len(data) <= 2 * size:
         return []
     changed = (data[1:] != data[:-1]) & np.isfinite(data[1:])
-    shares = _blocks(changed, size // 2).mean(axis=1)
+    shares = blocks(changed, size // 2).mean(axis=1)
     found = []
     for k in np.flatnonzero((shares == 0).any(axis=0) & shares.any(axis=0)):
         if np.quantile(shares[shares[:, k] > 0, k], 0.2) < _LIVELY_SHARE:
@@ -190,12 +189,7 @@ def _lobes(row: Floats) -> int:
 def _swings(data: Floats, rate_hz: float) -> tuple[Floats, float]:
     """Blocks × channels of the range from lowest to highest, and a block's length in seconds."""
     size = max(4, round(_JOLT_BLOCK_S * rate_hz))
-    return np.ptp(_blocks(data, size), axis=1), size / rate_hz
-
-
-def _blocks(data: NDArray, size: int) -> NDArray:
-    """Blocks × samples × channels."""
-    return data[: len(data) // size * size].reshape(-1, size, data.shape[1])
+    return np.ptp(blocks(data, size), axis=1), size / rate_hz
 
 
 def _from_baseline(row: Floats, length: float) -> Floats:

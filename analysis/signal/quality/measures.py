@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from myocue.analysis.signal.amplitude import blocks
 from myocue.analysis.signal.mains import mains_share
-from myocue.analysis.signal.spectra import periodogram
+from myocue.analysis.signal.spectra import Values, periodogram
 from myocue.core.runs import runs
 from myocue.core.session import StreamInfo
-
-Values = NDArray[np.floating[Any]]
 
 BLOCK_S = 0.2
 LEAST_SAMPLES = 16
@@ -59,7 +58,7 @@ def _measure_group(data: NDArray[Any], info: StreamInfo) -> Measures:
     mean = rows.mean(axis=1)
     rows -= rows[:, :1].copy()  # a constant becomes exactly zero
     rows -= rows.mean(axis=1, keepdims=True)
-    parts = blocks(rows, min(rows.shape[1], block_size(info)))
+    parts = blocks(rows, min(rows.shape[1], block_size(info)), axis=1)
     size = parts.shape[2]
     powers = np.einsum("cbs,cbs->cb", parts, parts) / size - parts.mean(axis=2) ** 2
     levels = np.sqrt(np.maximum(0, powers))
@@ -101,11 +100,6 @@ def block_size(info: StreamInfo) -> int:
 
 def swing_lag(size: int, info: StreamInfo) -> int:
     return min(size // 2, max(1, round(_SWING_LAG_S * info.rate_hz)))
-
-
-def blocks(rows: Values, size: int) -> Values:
-    """Channels × blocks × samples."""
-    return rows[:, : rows.shape[1] // size * size].reshape(len(rows), -1, size)
 
 
 def clipped_share(rows: Values, info: StreamInfo) -> Values:

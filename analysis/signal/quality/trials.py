@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from myocue.analysis.signal.amplitude import blocks, masked_quantile
 from myocue.analysis.signal.quality.channels import HISS_SHARE
 from myocue.analysis.signal.quality.measures import (
     LEAST_SAMPLES,
     Values,
-    blocks,
     by_channel,
     clipped_share,
     converter_limits,
@@ -190,7 +190,7 @@ def _levels(data: NDArray[Any], cue: int, info: StreamInfo) -> _Levels | None:
     if len(data) - cue < _SUSTAINED * size:
         return None
     rows = by_channel(data)
-    parts = blocks(rows[:, cue % size :], size)
+    parts = blocks(rows[:, cue % size :], size, axis=1)
     if info.kind == "envelope":
         levels = np.abs(parts.mean(axis=2)).T
     else:  # from the changes over a few milliseconds, which hold the EMG but no offset or drift
@@ -200,11 +200,11 @@ def _levels(data: NDArray[Any], cue: int, info: StreamInfo) -> _Levels | None:
         before = levels[: cue // size]
         before[before == 0] = np.nan  # a channel that has dropped out is not at rest
     if not np.isfinite(data).all():
-        levels[blocks(~np.isfinite(data.T[:, cue % size :]), size).any(axis=2).T] = np.nan
+        levels[blocks(~np.isfinite(data[cue % size :]), size).any(axis=1)] = np.nan
     pause, during = levels[: cue // size], levels[cue // size :]
     paused = cue >= _LEAST_PAUSE_S * info.rate_hz and len(pause) >= _SUSTAINED
     unknown = np.full(len(rows), np.nan)
-    quiet = _low(pause, 0.25) if paused else unknown
+    quiet = _known_quantile(pause, 0.25) if paused else unknown
     return _Levels(
         quiet=quiet,
         at_cue=pause[-_SUSTAINED:].min(axis=0) if paused else unknown,
@@ -217,14 +217,13 @@ def _levels(data: NDArray[Any], cue: int, info: StreamInfo) -> _Levels | None:
     )
 
 
-def _low(levels: Values, share: float) -> Values:
+def _known_quantile(levels: Values, share: float) -> Values:
     """That quantile of each column's known values."""
-    known = np.isfinite(levels).sum(axis=0)
-    return np.sort(levels, axis=0)[(share * known).astype(int), np.arange(levels.shape[1])]
+    return masked_quantile(levels.T, np.isfinite(levels.T), share)
 
 
 def _usual_rest(pauses: Sequence[Values]) -> Values:
-    return _low(np.array(pauses), 0.1) if pauses else np.empty(0)
+    return _known_quantile(np.array(pauses), 0.1) if pauses else np.empty(0)
 
 
 def too_loud_for_rest(level: Values, pause: NDArray[Any], info: StreamInfo) -> NDArray[np.bool_]:

@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from myocue.analysis.signal.missing import fill_missing
 from myocue.analysis.signal.quality.artefacts import find_heartbeats, pieces
+from myocue.analysis.signal.reading.zero_phase import Values
 from myocue.core.limits import MAX_SAMPLE
 from myocue.core.session import Gap, Stream
 
-Values = NDArray[np.float32]
 BEAT_S = 0.1  # on either side of its peak, which is subtracted. The T wave lies below the EMG's band.
 _SHIFT_S = 0.012  # by which a beat is slid to fit the template
 _MOST_GAIN = 1.5
