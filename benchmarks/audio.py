@@ -117,9 +117,9 @@ def keep_training(folder: Path, trained: Any) -> None:
 
 def record_cues(path: Path, player: CuePlayer, seconds: float, blocked_every_s: float) -> tuple[float, int]:
     """Record wrist-14 while this thread is often blocked. Returns the host time of the first sample."""
-    from myocue.app.live.acquisition import Acquisition
-    from myocue.app.live.plan import new_plan
-    from myocue.app.live.recorder import Recorder
+    from myocue.app.live.acquiring.acquisition import Acquisition
+    from myocue.app.live.recording.plan import new_plan
+    from myocue.app.live.recording.recorder import Recorder
     from myocue.core.session import Metadata
     from myocue.protocols.files import load_protocol
 
@@ -193,7 +193,7 @@ def main() -> None:
     parser.add_argument("--notice", type=float, help="queue tones this many seconds ahead, to compare")
     args = parser.parse_args()
     if args.notice:
-        mock.patch("myocue.app.live.live_run.NOTICE_S", args.notice).start()
+        mock.patch("myocue.app.live.recording.live_run.NOTICE_S", args.notice).start()
     spawn = multiprocessing.get_context("spawn")
     listening, stop, trained = spawn.Event(), spawn.Event(), spawn.Value("i", 0, lock=False)
     with tempfile.TemporaryDirectory() as name, null_sink(folder := Path(name)):

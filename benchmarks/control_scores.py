@@ -23,7 +23,7 @@ from myocue.app.live.tasks.settings import TaskSettings
 from myocue.app.live.tasks.starting import QUICK, ScoredTest, run_test
 from myocue.app.live.tasks.tac import TacSettings
 from myocue.app.live.tasks.tracking import TrackingSettings
-from myocue.app.work.cohort import run_analysis
+from myocue.app.work.cohorts.cohort import run_analysis
 from myocue.core.session import Metadata
 
 KEYS = {

@@ -29,7 +29,7 @@ from rig import Amplifier, Receiver, noise_model, recording_window, run_until, w
 
 from myocue.analysis.models.pipeline import Pipeline
 from myocue.app.live.headless import record, run_plan
-from myocue.app.live.plan import new_plan
+from myocue.app.live.recording.plan import new_plan
 from myocue.core.errors import MyocueError
 from myocue.core.session import Metadata, Session, Trial
 from myocue.protocols.files import load_protocol

@@ -51,9 +51,9 @@ def play(folder: Path, seconds: float) -> tuple[float, float]:
     """Returns the host time of the first sample, and of the moment from which the tone was due."""
     from PySide6.QtWidgets import QApplication
 
-    from myocue.app.clinic.calibration import Calibration
-    from myocue.app.clinic.exercise import Exercise
-    from myocue.app.clinic.sites import Muscles
+    from myocue.app.clinic.exercises.exercise import Exercise
+    from myocue.app.clinic.measuring.calibration import Calibration
+    from myocue.app.clinic.measuring.sites import Muscles
     from myocue.app.gui.widgets.theme import apply_theme
     from myocue.app.gui.window import MainWindow
 

@@ -25,7 +25,7 @@ from rig import run_until
 
 from myocue.app.gui.widgets.theme import apply_theme
 from myocue.app.gui.window import MainWindow
-from myocue.app.live.plan import new_plan
+from myocue.app.live.recording.plan import new_plan
 from myocue.core.session import Metadata
 from myocue.devices.base import Block
 from myocue.protocols.files import load_protocol

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from myocue.app.gui.window import MainWindow
-    from myocue.app.live.recorder import Recorder
+    from myocue.app.live.recording.recorder import Recorder
 
 Save = Callable[[str, Callable[[], object]], None]
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from myocue.app.clinic.calibration import Calibration
 from myocue.app.clinic.coach import Coach
-from myocue.app.clinic.exercising import Exercising
-from myocue.app.clinic.frames import Frame, FrameReader
-from myocue.app.clinic.sites import Muscles
-from myocue.app.live.ring import Ring
+from myocue.app.clinic.exercises.exercising import Exercising
+from myocue.app.clinic.measuring.calibration import Calibration
+from myocue.app.clinic.measuring.frames import Frame, FrameReader
+from myocue.app.clinic.measuring.sites import Muscles
+from myocue.app.live.acquiring.ring import Ring
 from myocue.app.live.station import Station
 from myocue.core.layout import find_layout
 from myocue.core.movement import Montage

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from myocue.app.gui.views.panel import LivePanel
 from myocue.app.gui.views.tools import ViewTools
-from myocue.app.live.ring import Ring
+from myocue.app.live.acquiring.ring import Ring
 from myocue.core.layout import find_layout
 from myocue.core.session import StreamInfo, numbered
 from myocue.devices.base import Block

@@ -17,7 +17,7 @@ from myocue.analysis.models.model_file import _digest
 from myocue.analysis.studies.registry import Options
 from myocue.app.cli import main
 from myocue.app.plugins import TABLES, problems
-from myocue.app.work import finished_sections
+from myocue.app.work.cohorts import finished_sections
 from myocue.app.work.jobs import Job
 from myocue.core.plugins import installed
 
@@ -145,7 +145,7 @@ def test_a_model_trains_saves_and_scores(capsys):
 
 def test_an_analysis_runs_in_a_worker():
     api.save_session(other := burst_session(seed=1), "t.h5")
-    job = Job("myocue.app.work.cohort:run_analysis", "range", [Path("s.h5"), Path("t.h5")], Options())
+    job = Job("myocue.app.work.cohorts.cohort:run_analysis", "range", [Path("s.h5"), Path("t.h5")], Options())
     assert job.wait() == "done", job.error
     assert job.result.command.startswith("myocue cohort range")
     rows = job.result.sections[0].tables["Range (example)"]

@@ -15,7 +15,7 @@ from unruly_results import SOUND, Trouble
 from myocue.analysis.maps import grid
 from myocue.analysis.measures import synergies
 from myocue.analysis.studies.registry import ANALYSES
-from myocue.app.clinic.exercise import TITLES
+from myocue.app.clinic.exercises.exercise import TITLES
 from myocue.app.live.tasks import fitts
 from myocue.app.live.tasks.tac import TacSettings
 from myocue.app.live.tasks.tracking import TrackingSettings

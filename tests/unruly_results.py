@@ -17,8 +17,8 @@ from myocue.analysis import adapt, analyse, score, train
 from myocue.analysis.evaluation.scoring import decide_trials
 from myocue.analysis.models.dataset import gather
 from myocue.analysis.studies.control_tests import motion
-from myocue.app.clinic.exercise import Exercise
-from myocue.app.clinic.sites import grouped
+from myocue.app.clinic.exercises.exercise import Exercise
+from myocue.app.clinic.measuring.sites import grouped
 from myocue.app.live.headless import record
 from myocue.app.live.tasks.starting import ScoredTest, run_test
 from myocue.core.progress import quiet

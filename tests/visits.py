@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from myocue.app.clinic.calibration import Calibration
-from myocue.app.clinic.exercise import Exercise
-from myocue.app.clinic.outcome import Attempt, Outcome
-from myocue.app.clinic.sites import Muscles
+from myocue.app.clinic.exercises.exercise import Exercise
+from myocue.app.clinic.exercises.outcome import Attempt, Outcome
+from myocue.app.clinic.measuring.calibration import Calibration
+from myocue.app.clinic.measuring.sites import Muscles
 from myocue.core.layout import ring
 from myocue.core.session import Event, Metadata, Session, Stream, StreamInfo, Trial, numbered
 from myocue.storage.session_file import save_session

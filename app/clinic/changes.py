@@ -5,9 +5,9 @@ from dataclasses import asdict, dataclass
 from functools import partial
 from typing import Any
 
-from myocue.app.clinic.difficulty import level_number
-from myocue.app.clinic.exercise import Exercise
-from myocue.app.clinic.outcome import Attempt, cocontraction, release_time
+from myocue.app.clinic.exercises.difficulty import level_number
+from myocue.app.clinic.exercises.exercise import Exercise
+from myocue.app.clinic.exercises.outcome import Attempt, cocontraction, release_time
 from myocue.app.clinic.rows import OTHER_SCALE, VisitRow, rounded
 
 COLUMNS = ("Measure", "Latest", "Since the last visit", "Since the first visit")

@@ -6,19 +6,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from myocue.app.clinic.calibration import Calibrating, Calibration, Unusable
 from myocue.app.clinic.concerns import calibration_concerns, outcome_concerns
-from myocue.app.clinic.exercise import Exercise
-from myocue.app.clinic.exercising import Exercising
-from myocue.app.clinic.frames import STEP_S, Frame, FrameReader, Values
-from myocue.app.clinic.motions import motion_of
-from myocue.app.clinic.outcome import Outcome
+from myocue.app.clinic.exercises.exercise import Exercise
+from myocue.app.clinic.exercises.exercising import Exercising
+from myocue.app.clinic.exercises.outcome import Outcome
+from myocue.app.clinic.measuring.calibration import Calibrating, Calibration, Unusable
+from myocue.app.clinic.measuring.frames import STEP_S, Frame, FrameReader, Values
+from myocue.app.clinic.measuring.motions import motion_of
+from myocue.app.clinic.measuring.script import sided_efforts
+from myocue.app.clinic.measuring.sites import Muscles, Site, channel_sides, device_sites, grouped
+from myocue.app.clinic.measuring.symmetry import Comparing, Sides, compare
 from myocue.app.clinic.rehearsal import Rehearsal
-from myocue.app.clinic.script import sided_efforts
-from myocue.app.clinic.sites import Muscles, Site, channel_sides, device_sites, grouped
-from myocue.app.clinic.symmetry import Comparing, Sides, compare
 from myocue.app.clinic.visit import VisitRecorder, muscles_note
-from myocue.app.live.acquisition import Acquisition
+from myocue.app.live.acquiring.acquisition import Acquisition
 from myocue.app.live.station import Station
 from myocue.core.errors import MyocueError
 from myocue.core.session import StreamInfo

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from myocue.app.clinic import interference
-from myocue.app.clinic.calibration import TENSE_RATIO, Calibration
-from myocue.app.clinic.motions import known_muscle
-from myocue.app.clinic.outcome import Miss, Outcome
-from myocue.app.clinic.sites import FEW_SITES, Site, spoken
+from myocue.app.clinic.exercises.outcome import Miss, Outcome
+from myocue.app.clinic.measuring import interference
+from myocue.app.clinic.measuring.calibration import TENSE_RATIO, Calibration
+from myocue.app.clinic.measuring.motions import known_muscle
+from myocue.app.clinic.measuring.sites import FEW_SITES, Site, spoken
 from myocue.core.session import StreamInfo
 from myocue.core.text.wording import listed
 from myocue.core.verdict import Concern

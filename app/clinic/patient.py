@@ -7,8 +7,8 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from myocue.app.clinic.exercise import Exercise
-from myocue.app.clinic.sites import Site, device_sites, electrodes_of
+from myocue.app.clinic.exercises.exercise import Exercise
+from myocue.app.clinic.measuring.sites import Site, device_sites, electrodes_of
 from myocue.core.errors import MyocueError
 from myocue.core.session import SIDES, StreamInfo
 from myocue.storage.files import DAMAGE, check_target, damaged, safe_name, whole_file

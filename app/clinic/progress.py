@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from myocue.app.clinic.calibration import BROKEN
 from myocue.app.clinic.changes import HARDEST, REST, SYMMETRY, TOGETHER, Change, changes, measures
-from myocue.app.clinic.exercise import Exercise
-from myocue.app.clinic.outcome import Outcome
+from myocue.app.clinic.exercises.exercise import Exercise
+from myocue.app.clinic.exercises.outcome import Outcome
+from myocue.app.clinic.measuring.calibration import BROKEN
+from myocue.app.clinic.measuring.sites import split_side
 from myocue.app.clinic.patient import Patient, load_patient, same_code
 from myocue.app.clinic.rows import MuscleLevels, VisitRow
-from myocue.app.clinic.sites import split_side
 from myocue.app.clinic.visit import IN_NAME, MARK, Visit, read_visit
 from myocue.app.work.study import list_sessions
 from myocue.core.errors import MyocueError

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from myocue.app.clinic.calibration import Calibration
-from myocue.app.clinic.exercise import Exercise
-from myocue.app.clinic.exercising import Exercising
-from myocue.app.clinic.frames import Frame, Prompt
-from myocue.app.clinic.motions import TIGHTEN, Motion, motion_of
-from myocue.app.clinic.sites import Site, channel_sides
+from myocue.app.clinic.exercises.exercise import Exercise
+from myocue.app.clinic.exercises.exercising import Exercising
+from myocue.app.clinic.measuring.calibration import Calibration
+from myocue.app.clinic.measuring.frames import Frame, Prompt
+from myocue.app.clinic.measuring.motions import TIGHTEN, Motion, motion_of
+from myocue.app.clinic.measuring.sites import Site, channel_sides
 from myocue.core.movement import JOINTS, Action, Movement
 from myocue.devices.sim.anatomy import PULLS, find_muscle
 

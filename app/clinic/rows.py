@@ -5,9 +5,9 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
-from myocue.app.clinic.outcome import Outcome, cocontraction, release_time
-from myocue.app.clinic.sites import FEW_SITES, split_side
-from myocue.app.clinic.symmetry import Sides
+from myocue.app.clinic.exercises.outcome import Outcome, cocontraction, release_time
+from myocue.app.clinic.measuring.sites import FEW_SITES, split_side
+from myocue.app.clinic.measuring.symmetry import Sides
 from myocue.app.clinic.visit import Visit
 from myocue.core.text.wording import shown_unit
 from myocue.core.verdict import judged

@@ -5,16 +5,16 @@ from typing import Literal
 
 import numpy as np
 
-from myocue.app.clinic import rewards
-from myocue.app.clinic.calibration import ABOVE_REST, Calibrating
 from myocue.app.clinic.coach import Coach
-from myocue.app.clinic.exercise import Advice, Exercise
-from myocue.app.clinic.exercising import Exercising
-from myocue.app.clinic.frames import Values
-from myocue.app.clinic.motions import Motion, known_muscle, motion_of
-from myocue.app.clinic.sites import MOST_BARS, Muscles, Site, split_side
-from myocue.app.clinic.symmetry import Comparing, Sides
-from myocue.app.live.activity import fold, membership
+from myocue.app.clinic.exercises import rewards
+from myocue.app.clinic.exercises.exercise import Advice, Exercise
+from myocue.app.clinic.exercises.exercising import Exercising
+from myocue.app.clinic.measuring.calibration import ABOVE_REST, Calibrating
+from myocue.app.clinic.measuring.frames import Values
+from myocue.app.clinic.measuring.motions import Motion, known_muscle, motion_of
+from myocue.app.clinic.measuring.sites import MOST_BARS, Muscles, Site, split_side
+from myocue.app.clinic.measuring.symmetry import Comparing, Sides
+from myocue.app.live.acquiring.activity import fold, membership
 from myocue.protocols.words import Words
 
 Picture = Literal["movement", "meter", "hoops", "lake", "balloon", "sides", "pattern"]

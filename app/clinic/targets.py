@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from myocue.app.clinic.frames import Values
+from myocue.app.clinic.measuring.frames import Values
 from myocue.app.clinic.progress import placing, read_progress
 from myocue.app.clinic.visit import Visit
 from myocue.app.work.study import models_folder

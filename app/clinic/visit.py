@@ -9,16 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from myocue.app.clinic.calibration import ABOVE_REST, Calibration
 from myocue.app.clinic.concerns import calibration_concerns, outcome_concerns
-from myocue.app.clinic.exercise import Exercise
-from myocue.app.clinic.exercising import Exercising
-from myocue.app.clinic.frames import Values
-from myocue.app.clinic.outcome import Outcome
-from myocue.app.clinic.sites import Site, channel_sides, device_sites, split_side
-from myocue.app.clinic.symmetry import Sides
-from myocue.app.live.activity import WINDOW_S, activity
-from myocue.app.live.plan import new_plan
+from myocue.app.clinic.exercises.exercise import Exercise
+from myocue.app.clinic.exercises.exercising import Exercising
+from myocue.app.clinic.exercises.outcome import Outcome
+from myocue.app.clinic.measuring.calibration import ABOVE_REST, Calibration
+from myocue.app.clinic.measuring.frames import Values
+from myocue.app.clinic.measuring.sites import Site, channel_sides, device_sites, split_side
+from myocue.app.clinic.measuring.symmetry import Sides
+from myocue.app.live.acquiring.activity import WINDOW_S, activity
+from myocue.app.live.recording.plan import new_plan
 from myocue.app.live.station import Station
 from myocue.core.errors import MyocueError
 from myocue.core.session import Metadata, Session, Stream, StreamInfo, Trial

@@ -204,8 +204,8 @@ def given_options(args: argparse.Namespace, name: str, draw: bool) -> Options:
 
 
 def run_and_deliver(args: argparse.Namespace, name: str) -> int:
-    from myocue.app.work.cohort import run_analysis
-    from myocue.app.work.reporting import check_report
+    from myocue.app.work.cohorts.cohort import run_analysis
+    from myocue.app.work.reports.reporting import check_report
 
     options = given_options(args, name, bool(args.output or args.report))
     if args.report:
@@ -217,7 +217,7 @@ def run_and_deliver(args: argparse.Namespace, name: str) -> int:
 
 def deliver(args: argparse.Namespace, found: Findings) -> int:
     """The exit code is 1 if a session was left out."""
-    from myocue.app.work.reporting import write_report
+    from myocue.app.work.reports.reporting import write_report
 
     if args.output:
         found.save(args.output, force=args.force)

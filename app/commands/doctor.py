@@ -15,7 +15,7 @@ from myocue.app.commands.output import add_force, add_json, report, say
 from myocue.app.commands.self_test import self_test
 from myocue.app.host.problem_report import save_problem_report, versions
 from myocue.app.host.settings import default_study_folder
-from myocue.app.live.acquisition import Acquisition
+from myocue.app.live.acquiring.acquisition import Acquisition
 from myocue.app.plugins import problems
 from myocue.core.errors import MyocueError
 from myocue.devices.transports.serial_link import explain_refusal, list_ports

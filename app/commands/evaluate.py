@@ -37,8 +37,8 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _side_by_side(args: argparse.Namespace) -> None:
-    from myocue.app.work.cohort import run_analysis
-    from myocue.app.work.reporting import check_report
+    from myocue.app.work.cohorts.cohort import run_analysis
+    from myocue.app.work.reports.reporting import check_report
 
     if args.by != "session" or args.phase not in (None, "all") or args.ignore:
         raise MyocueError(

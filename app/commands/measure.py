@@ -37,8 +37,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from myocue.app.work.cohort import run_analysis, session_paths
-    from myocue.app.work.reporting import check_report
+    from myocue.app.work.cohorts.cohort import run_analysis, session_paths
+    from myocue.app.work.reports.reporting import check_report
 
     table = args.output if args.output and args.output.suffix.lower() == ".csv" else None
     args.output = None if table else args.output

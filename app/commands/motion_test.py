@@ -39,7 +39,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from myocue.app.live import motion_test
-    from myocue.app.work import reporting
+    from myocue.app.work.reports import reporting
 
     args.send = outputs_for_model(args)
     if args.report:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from myocue.app.clinic import changes, rows
 from myocue.app.clinic.progress import PatientProgress, read_progress
-from myocue.app.clinic.register import list_patients
+from myocue.app.clinic.records.register import list_patients
 from myocue.app.commands.output import add_force, add_json, report, say
 from myocue.core.errors import MyocueError
 from myocue.core.text.wording import aligned, listed
@@ -43,7 +43,7 @@ def run(args: argparse.Namespace) -> None:
         raise MyocueError(" ".join([lack, fix, *progress.notes]))
     result = progress.to_json()
     if args.output:
-        from myocue.app.clinic.summary import save_summary
+        from myocue.app.clinic.reports.summary import save_summary
 
         save_summary(progress, args.output, force=args.force, take_home=args.take_home)
         result["summary"] = str(args.output)

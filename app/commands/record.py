@@ -50,8 +50,8 @@ def _labels(text: str | None) -> list[str]:
 
 def run(args: argparse.Namespace) -> None:
     from myocue.app.live.headless import record, run_plan
-    from myocue.app.live.plan import resumed_plan
-    from myocue.app.live.summary import summarise
+    from myocue.app.live.recording.plan import resumed_plan
+    from myocue.app.live.recording.summary import summarise
 
     trigger = args.trigger or ("" if args.wait_for_trigger else None)
     if args.resume or args.missing or args.again:

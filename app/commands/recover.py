@@ -16,7 +16,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from myocue.app.live.summary import summarise
+    from myocue.app.live.recording.summary import summarise
     from myocue.storage.journal import SUFFIX, journal_path
     from myocue.storage.recovery import recover
 

@@ -31,7 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from myocue.app.work import reporting
+    from myocue.app.work.reports import reporting
 
     usual = "measure" if args.compare else "quality"
     name = args.analysis or ("evaluate" if args.model or (args.set and not args.compare) else usual)

@@ -58,8 +58,8 @@ def run(args: argparse.Namespace) -> None:
     from myocue.app.live.model_run import load_for_live
     from myocue.app.live.tasks.starting import ScoredTest, run_test
     from myocue.app.live.tasks.table import table_of
-    from myocue.app.work import reporting
-    from myocue.app.work.cohort import run_analysis
+    from myocue.app.work.cohorts.cohort import run_analysis
+    from myocue.app.work.reports import reporting
     from myocue.core.session import Metadata
     from myocue.protocols.files import load_protocol
     from myocue.protocols.languages import check_language

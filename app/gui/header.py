@@ -12,7 +12,7 @@ from myocue.app.gui.widgets.controls import Button, button, configured, row, set
 from myocue.app.gui.widgets.remarks import Remark, Remarks, Urgency
 from myocue.app.gui.widgets.station import WatchedStation
 from myocue.app.host.device_setups import last_real_setup
-from myocue.app.live.acquisition import Acquisition
+from myocue.app.live.acquiring.acquisition import Acquisition
 from myocue.devices.registry import parse_spec
 
 _STATES = {

@@ -21,7 +21,7 @@ from PySide6.QtGui import (
 )
 
 from myocue.analysis.findings.sections import Findings, Section
-from myocue.app.work.report_html import html
+from myocue.app.work.reports.report_html import html
 
 _WIDTH = 760  # of the text, in the document's own pixels
 _FOOT = 30

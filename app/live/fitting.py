@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from myocue.analysis.models.identity import NO_SUBJECT
 from myocue.app.live.motion_test import motion_plan
-from myocue.app.live.plan import Plan
+from myocue.app.live.recording.plan import Plan
 from myocue.core.session import Metadata
 from myocue.protocols.step import Step
 

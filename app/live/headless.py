@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from myocue.app.host.stop_signals import stop_signals
-from myocue.app.live.acquisition import Acquisition
+from myocue.app.live.acquiring.acquisition import Acquisition
 from myocue.app.live.model_run import fitted
-from myocue.app.live.plan import Plan, new_plan
-from myocue.app.live.recorder import Recorder
+from myocue.app.live.recording.plan import Plan, new_plan
+from myocue.app.live.recording.recorder import Recorder
 from myocue.app.live.station import Station
 from myocue.core.errors import MyocueError
 from myocue.core.limits import check_subject_and_seed

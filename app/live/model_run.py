@@ -14,7 +14,7 @@ import numpy as np
 
 from myocue.analysis.models.identity import STORED_AS
 from myocue.app.host.settings import default_study_folder, recall
-from myocue.app.live.acquisition import Acquisition
+from myocue.app.live.acquiring.acquisition import Acquisition
 from myocue.core.errors import MyocueError, logged
 from myocue.core.movement import Montage
 from myocue.devices.base import Block

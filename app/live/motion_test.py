@@ -10,7 +10,7 @@ from myocue.analysis.models.identity import STORED_AS, ModelIdentity
 from myocue.analysis.models.registry import find_model
 from myocue.analysis.studies.registry import Options
 from myocue.app.live.model_run import montage_for, stored_identity, trained_protocol
-from myocue.app.live.plan import Plan
+from myocue.app.live.recording.plan import Plan
 from myocue.core.errors import MyocueError
 from myocue.core.limits import check_subject_and_seed
 from myocue.core.movement import Movement
@@ -65,7 +65,7 @@ def score_motion_test(model: Path, path: Path, draw: bool = True, progress: Prog
     """Score the session's trials as attempts, store the outcomes in it, and sum them up."""
     from myocue.analysis.models.model_file import identify, load_model
     from myocue.analysis.studies.control_tests import motion
-    from myocue.app.work.cohort import run_analysis
+    from myocue.app.work.cohorts.cohort import run_analysis
 
     pipeline = load_model(model)
     _check_model(pipeline)

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from myocue.app.host.awake import StayAwake
-from myocue.app.live.acquisition import Acquisition
+from myocue.app.live.acquiring.acquisition import Acquisition
 from myocue.app.live.model_run import ModelRun, fitted
 from myocue.app.live.outputs.hub import Outputs
-from myocue.app.live.plan import Plan
-from myocue.app.live.recorder import Recorder
+from myocue.app.live.recording.plan import Plan
+from myocue.app.live.recording.recorder import Recorder
 from myocue.core.errors import MyocueError
 from myocue.core.movement import Montage
 from myocue.devices.registry import parse_spec

@@ -44,7 +44,7 @@ EXEMPT = (
     "app/host/awake.py",
     "app/live/headless.py",
     "app/live/tasks/starting.py",
-    "app/work/provenance.py",
+    "app/work/cohorts/provenance.py",
     "core/text/installing.py",
 )
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
 from myocue.app.clinic.records.belongings import SIDECARS, session_of, study_files
-from myocue.app.clinic.register import REMOVED
+from myocue.app.clinic.records.register import REMOVED
 from myocue.core.errors import MyocueError
 from myocue.storage.files import DAMAGE, check_target, whole_file
 from myocue.storage.journal import being_recorded

@@ -15,7 +15,7 @@ from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.controls import button, configured, keep_narrow, row
 from myocue.app.gui.widgets.station import WatchedStation
 from myocue.app.live.model_run import fitted, load_for_live
-from myocue.app.live.recorder import Recorder
+from myocue.app.live.recording.recorder import Recorder
 from myocue.core.errors import MyocueError
 from myocue.core.session import Metadata, Session, Stream
 from myocue.protocols.languages import ENGLISH

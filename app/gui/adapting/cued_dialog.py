@@ -9,8 +9,8 @@ from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.background import Background
 from myocue.app.gui.widgets.controls import button, pause_text, row
 from myocue.app.gui.widgets.station import VolumeSlider, WatchedStation
-from myocue.app.live.plan import Plan
-from myocue.app.live.recorder import Recorder
+from myocue.app.live.recording.plan import Plan
+from myocue.app.live.recording.recorder import Recorder
 from myocue.core.errors import MyocueError
 
 

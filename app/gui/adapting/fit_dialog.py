@@ -15,8 +15,8 @@ from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.controls import button, configured, row, set_primary
 from myocue.app.gui.widgets.station import WatchedStation
 from myocue.app.live.model_run import fitted, load_for_live, montage_for
-from myocue.app.live.plan import Plan, new_seed
-from myocue.app.live.recorder import Recorder
+from myocue.app.live.recording.plan import Plan, new_seed
+from myocue.app.live.recording.recorder import Recorder
 from myocue.core.errors import MyocueError
 from myocue.core.options import KEEP
 from myocue.core.session import SIDES, Metadata

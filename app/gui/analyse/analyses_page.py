@@ -210,7 +210,7 @@ class AnalysesPage(QWidget):
             self._jobs.run(
                 self.analysis.currentText(),
                 partial(self._show, self._choice()),
-                "myocue.app.work.cohort:run_analysis",
+                "myocue.app.work.cohorts.cohort:run_analysis",
                 *arguments,
             )
 

@@ -127,7 +127,12 @@ class MapsPage(QWidget):
     def _run(self, name: str, options: Options) -> None:
         show = partial(self._show, self._state)
         self._jobs.run(
-            ANALYSES[name].title, show, "myocue.app.work.cohort:run_analysis", name, self._sessions, options
+            ANALYSES[name].title,
+            show,
+            "myocue.app.work.cohorts.cohort:run_analysis",
+            name,
+            self._sessions,
+            options,
         )
 
     def _show(self, state: list[object], found: Findings) -> None:

@@ -19,7 +19,7 @@ from myocue.app.gui.widgets.findings_view import ask_report_path
 from myocue.app.gui.widgets.job_bar import JobBar
 from myocue.app.gui.widgets.model_choice import choose_model
 from myocue.app.gui.widgets.station import WatchedStation
-from myocue.app.work.provenance import report_name
+from myocue.app.work.cohorts.provenance import report_name
 from myocue.core.errors import MyocueError
 from myocue.core.verdict import Verdict
 
@@ -228,4 +228,4 @@ class ModelsPage(QWidget):
         if self._reported and (
             path := ask_report_path(self, self._station.study / report_name(*self._reported))
         ):
-            self._jobs.save("Report", "myocue.app.work.reporting:report", *self._reported, path, True)
+            self._jobs.save("Report", "myocue.app.work.reports.reporting:report", *self._reported, path, True)

@@ -11,7 +11,7 @@ from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.canvas import translucent
 from myocue.app.gui.widgets.controls import configured
 from myocue.app.gui.widgets.plots import Graph, Ink, Key, Plot, colour
-from myocue.app.live.activity import amount
+from myocue.app.live.acquiring.activity import amount
 from myocue.app.work.study import Overview, caption, origin
 from myocue.core.text.wording import counted
 from myocue.storage.edits.editor import remark

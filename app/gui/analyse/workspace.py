@@ -26,8 +26,8 @@ from myocue.app.gui.widgets.controls import button, row
 from myocue.app.gui.widgets.findings_view import ask_report_path
 from myocue.app.gui.widgets.job_bar import JobBar
 from myocue.app.gui.widgets.station import WatchedStation
+from myocue.app.work.cohorts.provenance import report_name
 from myocue.app.work.organising.subject import subject_lines
-from myocue.app.work.provenance import report_name
 from myocue.app.work.study import read_overview
 
 
@@ -248,5 +248,11 @@ class AnalyseWorkspace(QWidget):
             self, self._station.study / report_name(self._chosen, "quality", Options())
         ):
             self.jobs.save(
-                "Report", "myocue.app.work.reporting:report", self._chosen, "quality", Options(), path, True
+                "Report",
+                "myocue.app.work.reports.reporting:report",
+                self._chosen,
+                "quality",
+                Options(),
+                path,
+                True,
             )

@@ -14,7 +14,7 @@ from myocue.app.gui.widgets.job_bar import JobBar
 from myocue.app.gui.widgets.station import VolumeSlider, WatchedStation
 from myocue.app.live.model_run import montage_for
 from myocue.app.live.motion_test import motion_plan
-from myocue.app.live.plan import Plan
+from myocue.app.live.recording.plan import Plan
 from myocue.app.live.tasks.settings import MotionSettings, TaskSettings
 from myocue.core.session import Metadata
 from myocue.protocols.step import Cue

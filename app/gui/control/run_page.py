@@ -14,7 +14,7 @@ from myocue.app.gui.widgets.controls import button, pause_text
 from myocue.app.gui.widgets.job_bar import JobBar
 from myocue.app.gui.widgets.station import WatchedStation
 from myocue.app.live.model_run import ModelRun
-from myocue.app.live.recorder import Recorder
+from myocue.app.live.recording.recorder import Recorder
 from myocue.core.errors import logged
 from myocue.core.movement import Montage
 from myocue.core.session import Trial

@@ -15,8 +15,8 @@ from myocue.app.gui.widgets.controls import Choice, button, row
 from myocue.app.gui.widgets.findings_view import FindingsView
 from myocue.app.gui.widgets.job_bar import JobBar
 from myocue.app.gui.widgets.station import WatchedStation
-from myocue.app.live.plan import new_seed
-from myocue.app.live.recorder import Recorder
+from myocue.app.live.recording.plan import new_seed
+from myocue.app.live.recording.recorder import Recorder
 from myocue.app.live.tasks.settings import TaskSettings
 from myocue.core.errors import MyocueError
 from myocue.core.session import Metadata

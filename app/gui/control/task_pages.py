@@ -67,7 +67,12 @@ class TaskPage(ScoredPage):
 
     def _score(self, path: Path) -> None:
         self._jobs.run(
-            "Scoring", self._scored, "myocue.app.work.cohort:run_analysis", self._name, [path], Options()
+            "Scoring",
+            self._scored,
+            "myocue.app.work.cohorts.cohort:run_analysis",
+            self._name,
+            [path],
+            Options(),
         )
 
 

@@ -15,8 +15,8 @@ from myocue.app.gui.widgets.background import Background
 from myocue.app.gui.widgets.controls import button, row, scrolling
 from myocue.app.gui.widgets.station import WatchedStation
 from myocue.app.live.model_run import ModelRun, trained_protocol
-from myocue.app.live.plan import Plan, new_seed
-from myocue.app.live.recorder import Recorder
+from myocue.app.live.recording.plan import Plan, new_seed
+from myocue.app.live.recording.recorder import Recorder
 from myocue.app.live.teaching import RunAttempts
 from myocue.core.session import Metadata
 from myocue.core.text.wording import listed

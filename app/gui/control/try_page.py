@@ -24,8 +24,8 @@ from myocue.app.gui.widgets.controls import Choice, button, configured, row, set
 from myocue.app.gui.widgets.job_bar import JobBar
 from myocue.app.gui.widgets.station import WatchedStation
 from myocue.app.live.model_run import montage_for
-from myocue.app.live.plan import Plan, new_plan, new_seed, resumed_plan
-from myocue.app.live.recorder import Recorder
+from myocue.app.live.recording.plan import Plan, new_plan, new_seed, resumed_plan
+from myocue.app.live.recording.recorder import Recorder
 from myocue.app.live.tasks.run import ModelTaskRun
 from myocue.app.live.tasks.starting import RECIPES, TrainingRecipe, start_play
 from myocue.app.live.tasks.table import ControlTable

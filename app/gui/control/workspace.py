@@ -19,7 +19,7 @@ from myocue.app.gui.widgets.controls import button
 from myocue.app.gui.widgets.job_bar import JobBar
 from myocue.app.gui.widgets.remarks import Remark, Remarks
 from myocue.app.gui.widgets.station import WatchedStation
-from myocue.app.live.plan import Plan
+from myocue.app.live.recording.plan import Plan
 from myocue.app.live.tasks.registry import TASKS
 
 

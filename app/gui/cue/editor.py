@@ -26,7 +26,7 @@ from myocue.app.gui.cue.timeline_preview import TimelinePreview
 from myocue.app.gui.widgets.access import fit_to_screen
 from myocue.app.gui.widgets.controls import Choice, button, configured, row
 from myocue.app.gui.widgets.theme import text_label
-from myocue.app.live.summary import minutes
+from myocue.app.live.recording.summary import minutes
 from myocue.core.errors import MyocueError
 from myocue.protocols import schema
 from myocue.protocols.files import MAX_TRIALS, Protocol, blank_protocol, parse_protocol

@@ -5,7 +5,7 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from myocue.app.gui.widgets import theme
-from myocue.app.live.summary import minutes
+from myocue.app.live.recording.summary import minutes
 from myocue.protocols.step import Step
 
 _AXIS_PX = 20

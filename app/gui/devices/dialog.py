@@ -17,7 +17,7 @@ from myocue.app.gui.widgets.access import fit_to_screen
 from myocue.app.gui.widgets.controls import Button, keep_narrow, scrolling
 from myocue.app.gui.widgets.station import WatchedStation
 from myocue.app.host.device_setups import recent_setups, remember_setup
-from myocue.app.live.acquisition import Acquisition
+from myocue.app.live.acquiring.acquisition import Acquisition
 from myocue.core.errors import MyocueError
 from myocue.devices.registry import parse_spec
 

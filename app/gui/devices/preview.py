@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject
 
 from myocue.app.gui.widgets.background import Background
 from myocue.app.gui.widgets.station import WatchedStation
-from myocue.app.live.acquisition import Acquisition
+from myocue.app.live.acquiring.acquisition import Acquisition
 from myocue.devices.registry import device_class, parse_spec
 
 IDLE = ("stopped", "failed", "ended")

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from PySide6.QtGui import QFontMetrics
 from PySide6.QtWidgets import QGridLayout, QProgressBar, QSizePolicy, QVBoxLayout, QWidget
 
-from myocue.app.clinic.calibration import Guided
 from myocue.app.clinic.coach import Coach
-from myocue.app.clinic.difficulty import level_words
+from myocue.app.clinic.exercises.difficulty import level_words
+from myocue.app.clinic.measuring.calibration import Guided
 from myocue.app.gui.feedback.clinic_state import ClinicState
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.controls import button, configured

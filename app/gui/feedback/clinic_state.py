@@ -6,11 +6,11 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from myocue.app.clinic.calibration import Calibrating
 from myocue.app.clinic.coach import Coach
+from myocue.app.clinic.measuring.calibration import Calibrating
+from myocue.app.clinic.measuring.sites import Site, electrodes_of, electrodes_words, grouped
 from myocue.app.clinic.patient import Patient, name_warning, same_code
-from myocue.app.clinic.register import drop_empty_visit
-from myocue.app.clinic.sites import Site, electrodes_of, electrodes_words, grouped
+from myocue.app.clinic.records.register import drop_empty_visit
 from myocue.app.clinic.visit import VisitRecorder
 from myocue.app.gui.feedback.patient_file import PatientFile
 from myocue.app.gui.widgets.background import Background

@@ -3,7 +3,7 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QMenu, QPushButton, QSizePolicy
 
-from myocue.app.clinic.sites import Muscles
+from myocue.app.clinic.measuring.sites import Muscles
 from myocue.core.text.wording import listed
 
 

@@ -3,16 +3,16 @@
 from PySide6.QtWidgets import QLabel, QVBoxLayout, QWidget
 
 from myocue.app.clinic.coach import Coach
+from myocue.app.clinic.measuring.sites import Muscles, grouped, left_and_right
+from myocue.app.clinic.measuring.symmetry import Comparing, check_pair
 from myocue.app.clinic.showing import Showing
-from myocue.app.clinic.sites import Muscles, grouped, left_and_right
-from myocue.app.clinic.symmetry import Comparing, check_pair
 from myocue.app.gui.feedback.clinic_state import ClinicState
 from myocue.app.gui.feedback.muscle_picker import MusclePicker
 from myocue.app.gui.feedback.patients.programme_box import name_muscles
 from myocue.app.gui.feedback.stage.view import Stage
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.controls import button, row
-from myocue.app.live.activity import amount
+from myocue.app.live.acquiring.activity import amount
 from myocue.core.errors import MyocueError
 
 _HOW = "Put electrodes of one device on the same muscle of each side. Then choose them above, or name them."

@@ -8,9 +8,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QDialog, QPushButton, QStackedWidget, QTabBar, QVBoxLayout, QWidget
 
-from myocue.app.clinic.calibration import Calibrating
 from myocue.app.clinic.coach import Task
-from myocue.app.clinic.exercising import Exercising
+from myocue.app.clinic.exercises.exercising import Exercising
+from myocue.app.clinic.measuring.calibration import Calibrating
 from myocue.app.clinic.showing import Showing, showing
 from myocue.app.gui.cue.subject_screen import SubjectScreen
 from myocue.app.gui.feedback.banner import Banner

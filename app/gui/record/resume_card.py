@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from myocue.app.gui.widgets.controls import Button, configured, row
 from myocue.app.gui.widgets.theme import text_label
-from myocue.app.live.plan import Plan
+from myocue.app.live.recording.plan import Plan
 from myocue.core.text.wording import counted
 
 

@@ -21,8 +21,8 @@ from myocue.app.gui.widgets.controls import configured, pause_text, row
 from myocue.app.gui.widgets.remarks import Remark, Remarks
 from myocue.app.gui.widgets.station import WatchedStation
 from myocue.app.gui.widgets.theme import text_label
-from myocue.app.live.recorder import EXTRA_BREAK_S, Recorder, Status
-from myocue.app.live.summary import minutes
+from myocue.app.live.recording.recorder import EXTRA_BREAK_S, Recorder, Status
+from myocue.app.live.recording.summary import minutes
 
 _FRAME_MS = 30
 _REASONS = ["Wrong movement", "Started late", "Moved during rest", "Electrode or cable moved"]

@@ -27,8 +27,8 @@ from myocue.app.gui.widgets.controls import button, configured, keep_narrow, row
 from myocue.app.gui.widgets.station import WatchedStation
 from myocue.app.gui.widgets.theme import text_label
 from myocue.app.host.settings import recall, remember
-from myocue.app.live.plan import Plan, new_plan
-from myocue.app.live.summary import minutes
+from myocue.app.live.recording.plan import Plan, new_plan
+from myocue.app.live.recording.summary import minutes
 from myocue.core.errors import MyocueError
 from myocue.core.session import SIDES, Metadata
 from myocue.core.text.wording import counted

@@ -15,8 +15,8 @@ from PySide6.QtWidgets import (
 
 from myocue.app.gui.widgets.controls import button, configured, row, set_primary
 from myocue.app.gui.widgets.theme import text_label
-from myocue.app.live.remaining import missing_steps, remaining
-from myocue.app.live.summary import minutes, summarise
+from myocue.app.live.recording.remaining import missing_steps, remaining
+from myocue.app.live.recording.summary import minutes, summarise
 from myocue.core.errors import MyocueError
 from myocue.core.session import Trial
 from myocue.core.text.wording import counted

@@ -16,8 +16,8 @@ from myocue.app.gui.record.steps import RecordStep, StepBar
 from myocue.app.gui.record.summary_page import SummaryPage
 from myocue.app.gui.widgets.background import Background
 from myocue.app.gui.widgets.station import WatchedStation
-from myocue.app.live.plan import NothingToResume, Plan, new_plan, practice_plan, resumed_plan
-from myocue.app.live.recorder import Recorder
+from myocue.app.live.recording.plan import NothingToResume, Plan, new_plan, practice_plan, resumed_plan
+from myocue.app.live.recording.recorder import Recorder
 from myocue.core.errors import MyocueError
 from myocue.core.session import Metadata
 from myocue.devices.registry import parse_spec

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QLineEdit, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
-from myocue.app.clinic.sites import spoken
+from myocue.app.clinic.measuring.sites import spoken
 from myocue.app.gui.widgets import theme
 from myocue.core.errors import MyocueError
 

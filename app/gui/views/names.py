@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from myocue.app.clinic.sites import spoken
+from myocue.app.clinic.measuring.sites import spoken
 from myocue.core.text.wording import listed
 
 

@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
-from myocue.app.clinic.sites import MOST_BARS
+from myocue.app.clinic.measuring.sites import MOST_BARS
 from myocue.app.gui.views.activity.heatmap import Heatmap
 from myocue.app.gui.views.activity.radar import Radar
 from myocue.app.gui.views.quality_strip import QualityStrip
@@ -17,8 +17,8 @@ from myocue.app.gui.views.samples import PausedSamples
 from myocue.app.gui.views.scale import Mode, Scale
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.controls import row
-from myocue.app.live.acquisition import Acquisition
-from myocue.app.live.activity import WINDOW_S, Values, activity
+from myocue.app.live.acquiring.acquisition import Acquisition
+from myocue.app.live.acquiring.activity import WINDOW_S, Values, activity
 from myocue.core.session import StreamInfo
 
 if TYPE_CHECKING:

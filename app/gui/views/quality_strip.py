@@ -13,7 +13,7 @@ from myocue.analysis.signal.quality.channels import ADVICE, LOSS_ADVICE, Quality
 from myocue.app.gui.views.names import in_a_sentence
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.background import Background
-from myocue.app.live.acquisition import Acquisition
+from myocue.app.live.acquiring.acquisition import Acquisition
 from myocue.core.text.wording import counted
 
 JUDGED_S = 2.0

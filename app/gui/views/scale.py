@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from myocue.app.live.activity import MISLEADING, Values, flagged
+from myocue.app.live.acquiring.activity import MISLEADING, Values, flagged
 from myocue.core.errors import MyocueError
 from myocue.core.session import StreamInfo
 

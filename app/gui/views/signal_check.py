@@ -9,8 +9,8 @@ from myocue.app.gui.widgets.controls import button, row
 from myocue.app.gui.widgets.remarks import Remark, Remarks, Urgency
 from myocue.app.gui.widgets.station import VolumeSlider, WatchedStation
 from myocue.app.gui.widgets.theme import text_label
-from myocue.app.live.acquisition import Acquisition
-from myocue.app.live.plan import Plan
+from myocue.app.live.acquiring.acquisition import Acquisition
+from myocue.app.live.recording.plan import Plan
 from myocue.core.errors import MyocueError
 from myocue.core.layout import find_layout
 from myocue.core.text.wording import counted

@@ -6,7 +6,7 @@ import numpy as np
 
 from myocue.app.gui.views.samples import RecentSamples
 from myocue.app.gui.widgets.plots import Plot
-from myocue.app.live.activity import Values, spectrum
+from myocue.app.live.acquiring.activity import Values, spectrum
 from myocue.core.session import StreamInfo
 from myocue.core.text.wording import shown_unit
 

@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from myocue.app.clinic.sites import MOST_BARS
+from myocue.app.clinic.measuring.sites import MOST_BARS
 from myocue.app.gui.views.channel_choice import ChannelChoice
 from myocue.app.gui.views.panel import LivePanel
 from myocue.app.gui.views.snapshot import Format, save_snapshot

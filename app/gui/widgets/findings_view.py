@@ -14,7 +14,7 @@ from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.controls import button
 from myocue.app.gui.widgets.figure_form import FigureForm
 from myocue.app.gui.widgets.job_bar import JobBar
-from myocue.app.work.report_html import html
+from myocue.app.work.reports.report_html import html
 from myocue.storage.journal import unused_path
 
 _WIDEST = 1300
@@ -137,7 +137,9 @@ class FindingsView(QTextBrowser):
 
     def _report(self) -> None:
         if self.found and (path := ask_report_path(self, self.found.study / self.found.name)):
-            self._jobs.save("Report", "myocue.app.work.reporting:write_report", self.found, path, True)
+            self._jobs.save(
+                "Report", "myocue.app.work.reports.reporting:write_report", self.found, path, True
+            )
 
     def _export(self) -> None:
         if self._figures is None:  # kept, so that a study's figures all get the same width
@@ -152,5 +154,5 @@ class FindingsView(QTextBrowser):
             target = unused_path(Path(folder), found.name, ending="")
             style = form.width_mm, form.format.currentData()
             self._jobs.save(
-                "Saving the figures", "myocue.app.work.cohort:save_figures", found, target, *style
+                "Saving the figures", "myocue.app.work.cohorts.cohort:save_figures", found, target, *style
             )

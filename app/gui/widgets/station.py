@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, Qt, QThread, QTimer, Signal
 from PySide6.QtWidgets import QSlider
 
 from myocue.app.host import settings
-from myocue.app.live.recorder import Recorder
+from myocue.app.live.recording.recorder import Recorder
 from myocue.app.live.station import Station
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from myocue.app.live.clock import SampleClock
+from myocue.app.live.acquiring.clock import SampleClock
 from myocue.core.session import StreamInfo
 from myocue.core.settings import Setting
 from myocue.devices.base import Block

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from myocue.app.live.acquisition import Acquisition
+from myocue.app.live.acquiring.acquisition import Acquisition
 from myocue.app.live.outputs.base import CUE_CODES, REST, CueMark, SignalBlock
 from myocue.app.live.outputs.sender import Sender
 from myocue.core.errors import MyocueError

@@ -5,7 +5,7 @@ import time
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from myocue.app.live.clock import SampleClock
+from myocue.app.live.acquiring.clock import SampleClock
 from myocue.app.live.outputs.base import Command, CueMark, Heartbeat, Message, Output, SignalBlock, Values
 from myocue.core.errors import MyocueError
 from myocue.core.settings import Setting

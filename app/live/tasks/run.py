@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Generic
 
 import numpy as np
 
-from myocue.app.live.acquisition import Acquisition
-from myocue.app.live.marks import INTERRUPTED
+from myocue.app.live.acquiring.acquisition import Acquisition
 from myocue.app.live.model_run import ModelRun
 from myocue.app.live.outputs.base import CUE_CODES, CueMark
 from myocue.app.live.outputs.hub import Outputs
-from myocue.app.live.recorder import Recorder
+from myocue.app.live.recording.marks import INTERRUPTED
+from myocue.app.live.recording.recorder import Recorder
 from myocue.app.live.tasks.base import RATE_HZ, CalibrationError, Input, Stage, Task, TaskScene
 from myocue.app.live.tasks.reaching import Drives
 from myocue.app.live.tasks.table import ControlTable

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from myocue.app.live.headless import POLL_S, Say, open_station, wait_for_start
 from myocue.app.live.model_run import montage_for, stored_identity
-from myocue.app.live.plan import Plan, new_plan
+from myocue.app.live.recording.plan import Plan, new_plan
 from myocue.app.live.station import Station
 from myocue.app.live.tasks.base import Task
 from myocue.app.live.tasks.movers import movements_by_way

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from myocue.analysis.signal.amplitude import MVC_S, held_maximum
-from myocue.app.live.activity import WINDOW_S, activity
+from myocue.app.live.acquiring.activity import WINDOW_S, activity
 from myocue.app.live.tasks.base import (
     RATE_HZ,
     CalibrationError,

@@ -10,8 +10,8 @@ from myocue.analysis.maps.geometry import distance
 from myocue.analysis.models.model_file import load_model
 from myocue.analysis.studies.papers import maps
 from myocue.analysis.studies.registry import Options
-from myocue.app.work.cohort import run_analysis
-from myocue.app.work.reporting import report
+from myocue.app.work.cohorts.cohort import run_analysis
+from myocue.app.work.reports.reporting import report
 from myocue.core.errors import MyocueError
 from myocue.storage.session_file import open_session
 

@@ -5,7 +5,7 @@ from unruly import unruly_session
 
 from myocue.analysis.studies.registry import Options
 from myocue.app.cli import main
-from myocue.app.work.cohort import analyse, run_analysis
+from myocue.app.work.cohorts.cohort import analyse, run_analysis
 from myocue.storage.session_file import save_session
 
 PLAIN = Options(draw=False)

@@ -7,17 +7,25 @@ import pytest
 from coached import A, B
 from visits import save_visit
 
-from myocue.app.clinic import exercising, rewards, showing, take_home
-from myocue.app.clinic.difficulty import Limits
-from myocue.app.clinic.exercise import Exercise
-from myocue.app.clinic.motions import MOTIONS, MUSCLES
-from myocue.app.clinic.outcome import Attempt, Outcome
+from myocue.app.clinic import showing
+from myocue.app.clinic.exercises import exercising, rewards
+from myocue.app.clinic.exercises.difficulty import Limits
+from myocue.app.clinic.exercises.exercise import Exercise
+from myocue.app.clinic.exercises.outcome import Attempt, Outcome
+from myocue.app.clinic.exercises.programmes import example_programme, examples
+from myocue.app.clinic.measuring.motions import MOTIONS, MUSCLES
+from myocue.app.clinic.measuring.script import guided_script
+from myocue.app.clinic.measuring.sites import Muscles, Site
 from myocue.app.clinic.patient import Goal, Patient, load_patient, patient_path, read_patient, save_patient
-from myocue.app.clinic.programmes import example_programme, examples
 from myocue.app.clinic.progress import DISCLAIMER, read_progress
-from myocue.app.clinic.register import Listed, list_patients, remove_visit, removed_visits, restore_visit
-from myocue.app.clinic.script import guided_script
-from myocue.app.clinic.sites import Muscles, Site
+from myocue.app.clinic.records.register import (
+    Listed,
+    list_patients,
+    remove_visit,
+    removed_visits,
+    restore_visit,
+)
+from myocue.app.clinic.reports import take_home
 from myocue.core.errors import MyocueError
 from myocue.protocols.languages import words_for
 from myocue.protocols.words import BLANK

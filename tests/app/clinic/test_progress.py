@@ -7,15 +7,15 @@ import numpy as np
 import pytest
 from visits import RING, save_visit
 
-from myocue.app.clinic.charts import charts
-from myocue.app.clinic.difficulty import Limits
-from myocue.app.clinic.exercise import Exercise
+from myocue.app.clinic.exercises.difficulty import Limits
+from myocue.app.clinic.exercises.exercise import Exercise
+from myocue.app.clinic.measuring.sites import Muscles
+from myocue.app.clinic.measuring.symmetry import Sides
 from myocue.app.clinic.patient import Goal, Patient, save_patient
 from myocue.app.clinic.progress import read_progress
-from myocue.app.clinic.sites import Muscles
-from myocue.app.clinic.summary import pages
-from myocue.app.clinic.symmetry import Sides
-from myocue.app.clinic.take_home import take_home_pages
+from myocue.app.clinic.reports.charts import charts
+from myocue.app.clinic.reports.summary import pages
+from myocue.app.clinic.reports.take_home import take_home_pages
 from myocue.app.clinic.targets import fitted, mirrored, model_offers, offers
 from myocue.core.errors import MyocueError
 from myocue.core.layout import find_layout

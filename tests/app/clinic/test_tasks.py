@@ -6,17 +6,17 @@ import numpy as np
 import pytest
 from coached import CALIBRATION, INFO, A, B, Wire, run
 
-from myocue.app.clinic import fatigue
-from myocue.app.clinic.calibration import Calibrating
 from myocue.app.clinic.concerns import calibration_concerns
-from myocue.app.clinic.difficulty import Limits
-from myocue.app.clinic.exercise import Exercise, choices, suggested, suggested_motion
-from myocue.app.clinic.exercising import Exercising
-from myocue.app.clinic.motions import FOREARM, MOTIONS, MUSCLES, known_muscle, motion_of
-from myocue.app.clinic.outcome import cocontraction
-from myocue.app.clinic.script import efforts_for
-from myocue.app.clinic.sites import Muscles, device_sites, left_and_right
-from myocue.app.clinic.symmetry import Comparing, compare
+from myocue.app.clinic.exercises.difficulty import Limits
+from myocue.app.clinic.exercises.exercise import Exercise, choices, suggested, suggested_motion
+from myocue.app.clinic.exercises.exercising import Exercising
+from myocue.app.clinic.exercises.outcome import cocontraction
+from myocue.app.clinic.measuring import fatigue
+from myocue.app.clinic.measuring.calibration import Calibrating
+from myocue.app.clinic.measuring.motions import FOREARM, MOTIONS, MUSCLES, known_muscle, motion_of
+from myocue.app.clinic.measuring.script import efforts_for
+from myocue.app.clinic.measuring.sites import Muscles, device_sites, left_and_right
+from myocue.app.clinic.measuring.symmetry import Comparing, compare
 from myocue.core.errors import MyocueError
 from myocue.core.layout import find_layout
 from myocue.core.session import numbered

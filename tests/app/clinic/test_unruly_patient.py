@@ -7,12 +7,12 @@ import pytest
 from coached import A, B, Bench, run
 
 from myocue.app.clinic.concerns import outcome_concerns
-from myocue.app.clinic.difficulty import Limits
-from myocue.app.clinic.exercise import TITLES, Exercise, suggested
-from myocue.app.clinic.fatigue import trend
-from myocue.app.clinic.outcome import cocontraction, release_time
+from myocue.app.clinic.exercises.difficulty import Limits
+from myocue.app.clinic.exercises.exercise import TITLES, Exercise, suggested
+from myocue.app.clinic.exercises.outcome import cocontraction, release_time
+from myocue.app.clinic.measuring.fatigue import trend
+from myocue.app.clinic.measuring.sites import channel_sides, grouped
 from myocue.app.clinic.showing import showing
-from myocue.app.clinic.sites import channel_sides, grouped
 
 THIGHS = "layout=muscles:Left vastus medialis;Right vastus medialis"
 FOREARM = "layout=muscles:Extensor carpi radialis;Flexor carpi radialis"

@@ -14,8 +14,8 @@ from myocue.analysis.findings.sections import Section
 from myocue.analysis.measures.recipe import Recipe, find_recipe, save_recipe
 from myocue.analysis.studies.registry import Options, analysis_module
 from myocue.app.cli import main
-from myocue.app.work.cohort import run_analysis
-from myocue.app.work.report_setup import setup_gaps, setup_paragraph
+from myocue.app.work.cohorts.cohort import run_analysis
+from myocue.app.work.reports.report_setup import setup_gaps, setup_paragraph
 from myocue.core.layout import find_layout
 from myocue.core.setup import Setup
 from myocue.storage.setup_file import save_study_setup, study_setup

@@ -16,7 +16,7 @@ Key = Qt.Key
 @pytest.fixture
 def window(qtbot, tmp_path, monkeypatch):
     for name, seconds in {"READY_S": 0.5, "REST_S": 1.2, "EFFORT_S": 1.4, "RECOVER_S": 0.1}.items():
-        monkeypatch.setattr(f"myocue.app.clinic.script.{name}", seconds)
+        monkeypatch.setattr(f"myocue.app.clinic.measuring.script.{name}", seconds)
     monkeypatch.setattr(coach, "BETWEEN_EXERCISES_S", 1)
     save_visit(tmp_path, 3, 300, held=1)
     save_visit(tmp_path, 2, 350, side="left")

@@ -12,8 +12,8 @@ from waiting import until
 
 from myocue.analysis import train
 from myocue.app.host.awake import StayAwake
-from myocue.app.live.acquisition import Acquisition
-from myocue.app.live.plan import new_plan, resumed_plan
+from myocue.app.live.acquiring.acquisition import Acquisition
+from myocue.app.live.recording.plan import new_plan, resumed_plan
 from myocue.app.live.station import Station
 from myocue.core.errors import MyocueError
 from myocue.core.session import Metadata

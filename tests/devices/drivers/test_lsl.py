@@ -13,7 +13,7 @@ from emulators.sessions import outside_events, recorded
 from waiting import until
 
 from myocue.app.cli import main
-from myocue.app.live.acquisition import Acquisition
+from myocue.app.live.acquiring.acquisition import Acquisition
 from myocue.core.session import Gap
 from myocue.devices.base import DeviceError
 from myocue.devices.registry import make_device

@@ -3,8 +3,8 @@ import pytest
 from scipy.signal import welch
 from unruly import HOLDS, unruly_session
 
-from myocue.app.clinic.frames import Prompt
-from myocue.app.clinic.motions import FOREARM
+from myocue.app.clinic.measuring.frames import Prompt
+from myocue.app.clinic.measuring.motions import FOREARM
 from myocue.app.clinic.rehearsal import Rehearsal
 from myocue.core.errors import MyocueError
 from myocue.core.movement import Action

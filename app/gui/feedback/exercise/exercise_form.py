@@ -2,11 +2,11 @@
 
 from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QFormLayout, QLabel, QSizePolicy, QSpinBox, QWidget
 
-from myocue.app.clinic.calibration import Calibration
-from myocue.app.clinic.difficulty import Limits
-from myocue.app.clinic.exercise import GAMES, TITLES, Exercise, suggested_motion
-from myocue.app.clinic.motions import MOTIONS
-from myocue.app.clinic.sites import Muscles
+from myocue.app.clinic.exercises.difficulty import Limits
+from myocue.app.clinic.exercises.exercise import GAMES, TITLES, Exercise, suggested_motion
+from myocue.app.clinic.measuring.calibration import Calibration
+from myocue.app.clinic.measuring.motions import MOTIONS
+from myocue.app.clinic.measuring.sites import Muscles
 from myocue.app.gui.feedback.muscle_picker import MusclePicker
 from myocue.app.gui.widgets.controls import Choice, configured, row
 from myocue.core.text.wording import shown_unit

@@ -9,12 +9,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QCheckBox, QStackedWidget, QVBoxLayout, QWidget
 
-from myocue.app.clinic.calibration import Calibration
 from myocue.app.clinic.coach import Coach
-from myocue.app.clinic.exercise import Exercise, choices, suggested
-from myocue.app.clinic.fatigue import unavailable
+from myocue.app.clinic.exercises.exercise import Exercise, choices, suggested
+from myocue.app.clinic.measuring.calibration import Calibration
+from myocue.app.clinic.measuring.fatigue import unavailable
+from myocue.app.clinic.measuring.sites import channel_sides
 from myocue.app.clinic.showing import scale_top, showing
-from myocue.app.clinic.sites import channel_sides
 from myocue.app.gui.feedback.clinic_state import ClinicState
 from myocue.app.gui.feedback.exercise.exercise_form import USUAL, ExerciseForm
 from myocue.app.gui.feedback.exercise.gauge import Gauge

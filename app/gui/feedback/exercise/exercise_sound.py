@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer
 
-from myocue.app.clinic.exercising import Exercising
+from myocue.app.clinic.exercises.exercising import Exercising
 from myocue.app.gui.feedback.clinic_state import ClinicState
 
 if TYPE_CHECKING:
-    from myocue.app.clinic.tone import TargetTone
+    from myocue.app.clinic.exercises.tone import TargetTone
 
 _LINGER_MS = 1500  # for the last chime
 
@@ -53,7 +53,7 @@ class ExerciseSound(QObject):
             self.close()
 
     def _open(self) -> "TargetTone":
-        from myocue.app.clinic.tone import TargetTone
+        from myocue.app.clinic.exercises.tone import TargetTone
 
         station = self._clinic.station
         station.close_player()  # some sound devices take one stream at a time
@@ -61,7 +61,7 @@ class ExerciseSound(QObject):
         return self.tone
 
     def _give_voice(self, task: Exercising, tone: "TargetTone") -> None:
-        from myocue.app.clinic.tone import Voice
+        from myocue.app.clinic.exercises.tone import Voice
 
         if coach := self._clinic.coach:
             tone.voice = Voice(task, coach.source, coach.info)

@@ -5,8 +5,8 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter
 
 from myocue.app.clinic.coach import HISTORY_S
-from myocue.app.clinic.exercise import NO_TOP
-from myocue.app.clinic.frames import Values
+from myocue.app.clinic.exercises.exercise import NO_TOP
+from myocue.app.clinic.measuring.frames import Values
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.canvas import CENTRE, LEFT, set_size, translucent, write
 from myocue.app.gui.widgets.plots import Graph, Plot, pen

@@ -4,9 +4,9 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 from PySide6.QtWidgets import QGridLayout, QLabel, QProgressBar, QSizePolicy, QWidget
 
-from myocue.app.clinic.difficulty import level_words
-from myocue.app.clinic.exercising import Exercising
-from myocue.app.clinic.outcome import cocontraction, release_time
+from myocue.app.clinic.exercises.difficulty import level_words
+from myocue.app.clinic.exercises.exercising import Exercising
+from myocue.app.clinic.exercises.outcome import cocontraction, release_time
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.canvas import CENTRE, LEFT, RIGHT, Canvas, set_size, write
 from myocue.app.gui.widgets.controls import configured

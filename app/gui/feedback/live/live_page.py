@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from myocue.app.clinic.frames import Prompt
+from myocue.app.clinic.measuring.frames import Prompt
 from myocue.app.gui.feedback.clinic_state import ClinicState
 from myocue.app.gui.views.panel import LivePanel
 from myocue.app.gui.views.tools import ViewTools

@@ -5,7 +5,7 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
 from myocue.app.clinic.coach import Coach
-from myocue.app.clinic.frames import Values
+from myocue.app.clinic.measuring.frames import Values
 from myocue.app.gui.feedback.clinic_state import ClinicState
 from myocue.app.gui.views.panel import LivePanel
 from myocue.app.gui.widgets.controls import button, configured, row

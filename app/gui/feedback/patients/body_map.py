@@ -7,7 +7,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from myocue.app.clinic.motions import MUSCLES, known_muscle
+from myocue.app.clinic.measuring.motions import MUSCLES, known_muscle
 from myocue.app.gui.cue.drawing.camera import Camera, scale_to_fit
 from myocue.app.gui.cue.drawing.forearm_sketch import LENGTH_CM, ForearmSketch
 from myocue.app.gui.cue.drawing.leg_sketch import SITES, LegPicture, LegSketch

@@ -16,8 +16,8 @@ from PySide6.QtWidgets import (
 )
 
 from myocue.app.clinic.coach import Coach
-from myocue.app.clinic.motions import MUSCLES, known_muscle
-from myocue.app.clinic.sites import Muscles, Site, on_both_sides, split_side
+from myocue.app.clinic.measuring.motions import MUSCLES, known_muscle
+from myocue.app.clinic.measuring.sites import Muscles, Site, on_both_sides, split_side
 from myocue.app.gui.feedback.clinic_state import ClinicState
 from myocue.app.gui.feedback.patients.body_map import BodyMap
 from myocue.app.gui.widgets import theme

@@ -14,9 +14,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from myocue.app.clinic import rewards
+from myocue.app.clinic.exercises import rewards
 from myocue.app.clinic.patient import Goal, same_code
-from myocue.app.clinic.register import Listed, list_patients
+from myocue.app.clinic.records.register import Listed, list_patients
 from myocue.app.gui.feedback.clinic_state import ClinicState
 from myocue.app.gui.feedback.patients.programme_box import ProgrammeBox, wrapping_list
 from myocue.app.gui.feedback.patients.records_bar import RecordsBar

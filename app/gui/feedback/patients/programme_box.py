@@ -6,9 +6,9 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QListWidget, QMenu, QPushButton, QVBoxLayout, QWidget
 
 from myocue.app.clinic.coach import Coach
-from myocue.app.clinic.exercise import GAMES, Exercise
-from myocue.app.clinic.programmes import example_programme, examples
-from myocue.app.clinic.sites import electrodes_words
+from myocue.app.clinic.exercises.exercise import GAMES, Exercise
+from myocue.app.clinic.exercises.programmes import example_programme, examples
+from myocue.app.clinic.measuring.sites import electrodes_words
 from myocue.app.gui.feedback.clinic_state import ClinicState
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.controls import button, configured, row

@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QSizePolicy
 
-from myocue.app.clinic.charts import Chart
+from myocue.app.clinic.reports.charts import Chart
 from myocue.app.gui.widgets.plots import Ink, Key, Plot, Shape
 
 _LOOKS: tuple[tuple[Ink, Shape], ...] = ("ACCENT", "●"), ("WARN", "■"), ("GOOD", "▲")

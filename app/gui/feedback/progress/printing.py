@@ -43,7 +43,7 @@ class SummaryButtons(QWidget):
         path = Path(name if name.lower().endswith(".pdf") else f"{name}.pdf")
 
         def save() -> None:
-            from myocue.app.clinic.summary import save_summary
+            from myocue.app.clinic.reports.summary import save_summary
 
             # The dialog asked about replacing that name only.
             save_summary(progress, path, force=path == Path(name), take_home=take_home)
@@ -60,7 +60,7 @@ class SummaryButtons(QWidget):
             return
 
         def draw() -> list[QImage]:
-            from myocue.app.clinic.summary import pictures
+            from myocue.app.clinic.reports.summary import pictures
 
             return [QImage.fromData(page) for page in pictures(progress, take_home)]
 

@@ -19,9 +19,9 @@ from PySide6.QtWidgets import (
 )
 
 from myocue.app.clinic import changes, rows
-from myocue.app.clinic.charts import Chart, charts
 from myocue.app.clinic.progress import PatientProgress, read_progress, recover_visits
-from myocue.app.clinic.register import remove_visit, removed_visits, restore_visit
+from myocue.app.clinic.records.register import remove_visit, removed_visits, restore_visit
+from myocue.app.clinic.reports.charts import Chart, charts
 from myocue.app.gui.feedback.clinic_state import ClinicState
 from myocue.app.gui.feedback.progress.chart_view import ChartView
 from myocue.app.gui.feedback.progress.printing import SummaryButtons

@@ -7,7 +7,7 @@ from functools import cache, lru_cache, partial
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPainter, QPainterPath
 
-from myocue.app.clinic.motions import Motion
+from myocue.app.clinic.measuring.motions import Motion
 from myocue.app.gui.cue.drawing import body_shape, hand_shape, leg_shape
 from myocue.app.gui.cue.drawing.camera import Camera, View, scale_to_fit
 from myocue.app.gui.cue.drawing.painting import paint_solids, silhouette

@@ -8,7 +8,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from myocue.app.clinic.sites import FEW_SITES, MOST_BARS, spoken
+from myocue.app.clinic.measuring.sites import FEW_SITES, MOST_BARS, spoken
 from myocue.app.gui.views.activity.large_bars import draw_bar_names, draw_large_bars
 from myocue.app.gui.views.activity.surface import CentreFinder, History, Smoother
 from myocue.app.gui.views.names import numbers_and_names, shortened
@@ -26,7 +26,7 @@ from myocue.app.gui.widgets.canvas import (
     viridis,
     write,
 )
-from myocue.app.live.activity import Values, rounded
+from myocue.app.live.acquiring.activity import Values, rounded
 from myocue.core.layout import ring
 from myocue.core.session import StreamInfo
 

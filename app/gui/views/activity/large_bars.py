@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from myocue.app.gui.views.scale import Scale
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.canvas import LEFT, RIGHT, set_size, write
-from myocue.app.live.activity import Values, amount
+from myocue.app.live.acquiring.activity import Values, amount
 
 _NAME_SHARE = 0.42  # of a lane's height
 _FIGURE_SHARE = 0.3  # of its width

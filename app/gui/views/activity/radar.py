@@ -11,7 +11,7 @@ from myocue.app.gui.views.activity.radar_web import Web
 from myocue.app.gui.views.scale import Scale
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.canvas import LEFT, Canvas, box_at, set_size, translucent, write
-from myocue.app.live.activity import Values, amount, fold, match, membership, shape_match, spokes
+from myocue.app.live.acquiring.activity import Values, amount, fold, match, membership, shape_match, spokes
 from myocue.core.errors import MyocueError
 from myocue.core.layout import ring
 from myocue.core.session import StreamInfo

@@ -4,11 +4,11 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
-from myocue.app.clinic.sites import spoken
+from myocue.app.clinic.measuring.sites import spoken
 from myocue.app.gui.views.names import numbers_and_names, shortened
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.canvas import CENTRE, box_at, set_size, toward, translucent, write
-from myocue.app.live.activity import Values
+from myocue.app.live.acquiring.activity import Values
 
 _FEW = 8  # spokes, which have room for larger and longer names
 _LINE = 16  # pixels

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from myocue.analysis.maps.geometry import offset
-from myocue.app.live.activity import Values
+from myocue.app.live.acquiring.activity import Values
 from myocue.core.layout import Layout
 
 _PIXELS = 128  # along the longer side of a smooth picture

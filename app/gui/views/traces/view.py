@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from PySide6.QtCore import QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QResizeEvent
 
-from myocue.app.clinic.sites import spoken
+from myocue.app.clinic.measuring.sites import spoken
 from myocue.app.gui.views.names import shortened
 from myocue.app.gui.views.samples import Columns, PausedSamples, RecentSamples
 from myocue.app.gui.views.scale import Scale
@@ -17,7 +17,7 @@ from myocue.app.gui.views.traces.picture import TracePicture
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.canvas import LEFT, Canvas, is_vector, set_size, write
 from myocue.app.gui.widgets.plots import Ink
-from myocue.app.live.activity import amount
+from myocue.app.live.acquiring.activity import amount
 from myocue.core.session import StreamInfo
 
 RAW_CREST = 2.5  # a raw signal's usual peaks, as a multiple of its RMS

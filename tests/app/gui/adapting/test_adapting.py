@@ -12,7 +12,7 @@ from myocue.app.gui.adapting.drift_banner import DriftBanner
 from myocue.app.gui.adapting.fit_dialog import FitDialog
 from myocue.app.live.fitting import fit_plan
 from myocue.app.live.model_run import montage_for
-from myocue.app.live.plan import new_plan
+from myocue.app.live.recording.plan import new_plan
 from myocue.app.live.station import Station
 from myocue.core.session import Metadata
 from myocue.protocols.files import load_protocol

@@ -3,7 +3,7 @@ import pytest
 from pixels import places
 from PySide6.QtWidgets import QApplication
 
-from myocue.app.clinic.charts import Chart, Series
+from myocue.app.clinic.reports.charts import Chart, Series
 from myocue.app.gui.feedback.exercise.gauge import Gauge
 from myocue.app.gui.feedback.progress.chart_view import ChartView
 from myocue.app.gui.widgets import theme

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 from pixels import places
 
-from myocue.app.clinic.motions import MOTIONS
+from myocue.app.clinic.measuring.motions import MOTIONS
 from myocue.app.clinic.showing import Showing
 from myocue.app.gui.cue.drawing.solids import SKIN
 from myocue.app.gui.feedback.clinic_state import ClinicState

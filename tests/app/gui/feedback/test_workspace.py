@@ -9,14 +9,14 @@ from PySide6.QtWidgets import QApplication, QInputDialog, QMessageBox, QWidget
 from visits import RING, save_visit
 
 from myocue.app.clinic import coach
-from myocue.app.clinic.calibration import Calibration
-from myocue.app.clinic.exercise import Exercise
+from myocue.app.clinic.exercises.exercise import Exercise
+from myocue.app.clinic.measuring.calibration import Calibration
+from myocue.app.clinic.measuring.sites import Muscles
 from myocue.app.clinic.patient import Goal, Patient, load_patient, patient_path, save_patient
 from myocue.app.clinic.progress import read_progress, recover_visits
 from myocue.app.clinic.showing import showing
-from myocue.app.clinic.sites import Muscles
 from myocue.app.gui.feedback.workspace import EXERCISE, LIVE, PATIENTS, PROGRESS, SIDES, FeedbackWorkspace
-from myocue.app.live.plan import new_plan
+from myocue.app.live.recording.plan import new_plan
 from myocue.core.session import Metadata, Session, Stream
 from myocue.protocols.files import load_protocol
 from myocue.protocols.languages import words_for
@@ -148,7 +148,7 @@ def test_the_keys_work_in_full_screen_which_keeps_the_label(qtbot, live):
 @pytest.fixture
 def brisk(monkeypatch):
     for name, seconds in {"READY_S": 0.5, "REST_S": 1.2, "EFFORT_S": 1.4, "RECOVER_S": 0.1}.items():
-        monkeypatch.setattr(f"myocue.app.clinic.script.{name}", seconds)
+        monkeypatch.setattr(f"myocue.app.clinic.measuring.script.{name}", seconds)
     monkeypatch.setattr(coach, "BETWEEN_EXERCISES_S", 0.3)
 
 

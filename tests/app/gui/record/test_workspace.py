@@ -14,7 +14,7 @@ from myocue.app.gui.record.workspace import RecordWorkspace
 from myocue.app.gui.widgets.station import WatchedStation
 from myocue.app.gui.window import MainWindow
 from myocue.app.live.headless import record
-from myocue.app.live.plan import resumed_plan
+from myocue.app.live.recording.plan import resumed_plan
 from myocue.core.session import Metadata, StreamInfo
 from myocue.storage.journal import Journal
 from myocue.storage.session_file import open_session

@@ -9,7 +9,7 @@ from myocue.app.gui.views.names import in_a_sentence, shortened
 from myocue.app.gui.views.samples import Columns, PausedSamples
 from myocue.app.gui.views.scale import Scale, SteadyScale
 from myocue.app.gui.widgets.canvas import viridis
-from myocue.app.live.activity import (
+from myocue.app.live.acquiring.activity import (
     activity,
     amount,
     fold,
@@ -19,7 +19,7 @@ from myocue.app.live.activity import (
     spectrum,
     spokes,
 )
-from myocue.app.live.ring import Ring
+from myocue.app.live.acquiring.ring import Ring
 from myocue.core.errors import MyocueError
 from myocue.core.layout import find_layout
 from myocue.core.session import StreamInfo, numbered

@@ -6,7 +6,7 @@ from myocue.analysis.findings.sections import Findings, Section
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.findings_view import FindingsView
 from myocue.app.gui.widgets.job_bar import JobBar
-from myocue.app.work.report_html import html
+from myocue.app.work.reports.report_html import html
 
 
 def ramp(figure):

@@ -3,7 +3,7 @@ from emulators.lsl_lab import Listener, isolated
 from waiting import until
 
 from myocue.app.live.outputs import lsl, sender
-from myocue.app.live.plan import new_plan
+from myocue.app.live.recording.plan import new_plan
 from myocue.core.session import Metadata
 from myocue.protocols.files import load_protocol
 from myocue.storage.session_file import open_session

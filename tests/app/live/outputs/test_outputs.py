@@ -19,7 +19,7 @@ from myocue.app.cli import main
 from myocue.app.live.outputs import sender
 from myocue.app.live.outputs.osc import OscOutput
 from myocue.app.live.outputs.registry import make_output
-from myocue.app.live.plan import new_plan
+from myocue.app.live.recording.plan import new_plan
 from myocue.app.live.tasks.table import table_of
 from myocue.core.errors import MyocueError
 from myocue.core.session import Metadata

@@ -19,7 +19,7 @@ from myocue.app.live.tasks.starting import QUICK, ScoredTest, run_test
 from myocue.app.live.tasks.table import table_of
 from myocue.app.live.tasks.tac import TacSettings
 from myocue.app.live.tasks.tracking import TrackingSettings
-from myocue.app.work.cohort import run_analysis
+from myocue.app.work.cohorts.cohort import run_analysis
 from myocue.core.session import Metadata
 from myocue.devices.registry import make_device
 from myocue.devices.sight import Following

@@ -24,7 +24,7 @@ from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.background import Background
 from myocue.app.gui.widgets.canvas import LEFT, RIGHT, set_size, translucent, write
 from myocue.app.gui.widgets.plots import TEXT_PIXELS, Graph, Ink
-from myocue.app.live.activity import amount
+from myocue.app.live.acquiring.activity import amount
 
 _WIDEST_NAME = 130  # pixels
 _FOOT = 22  # pixels, for the words under the time axis

@@ -11,7 +11,7 @@ from myocue.analysis.measures.choosing import trials_named
 from myocue.analysis.measures.recipe import Recipe
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.controls import button, row
-from myocue.app.live.activity import amount
+from myocue.app.live.acquiring.activity import amount
 from myocue.core.errors import MyocueError
 from myocue.core.session import Session
 from myocue.storage.session_file import open_session

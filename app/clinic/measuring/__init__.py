@@ -1,0 +1,1 @@
+"""From samples to levels: frames, the muscles under the electrodes, calibration, symmetry and fatigue."""

@@ -1,0 +1,1 @@
+"""A patient's progress as charts and printed pages."""

@@ -1,0 +1,1 @@
+"""From a connected device to blocks of samples: its thread, its clock and its recent samples."""

@@ -1,0 +1,1 @@
+"""A recorded run: its plan, its cues and marks, and its way into the journal."""
