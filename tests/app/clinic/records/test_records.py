@@ -25,7 +25,7 @@ from myocue.storage.journal_records import records
 from myocue.storage.session_file import open_session
 from myocue.storage.study_table import update_table
 
-JOURNAL = Path(__file__).parents[2] / "fixtures" / "journal-v1.journal"
+JOURNAL = Path(__file__).parents[3] / "fixtures" / "journal-v1.journal"
 
 
 def contents(folder):

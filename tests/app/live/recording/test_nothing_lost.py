@@ -25,7 +25,7 @@ from myocue.devices.registry import make_device
 from myocue.protocols.files import load_protocol
 from myocue.storage.session_file import open_session
 
-BENCHMARKS = Path(__file__).parents[3] / "benchmarks"
+BENCHMARKS = Path(__file__).parents[4] / "benchmarks"
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="forks, and limits a process's files")
 
 

@@ -246,7 +246,7 @@ def test_a_stop_during_a_hold_ends_the_cue(rig):
 
 def test_a_journal_of_the_first_release_is_recovered_and_resumed(tmp_path):
     """In it a was flagged, b skipped, and c rejected while it ran and then cut by the crash."""
-    shutil.copy(Path(__file__).parents[2] / "fixtures" / "journal-v1.journal", tmp_path / "s.h5.journal")
+    shutil.copy(Path(__file__).parents[3] / "fixtures" / "journal-v1.journal", tmp_path / "s.h5.journal")
     plan = resumed_plan(tmp_path / "s.h5")
     assert plan.pending == [2, 3] and remaining(plan.earlier).flagged == [0]
     with open_session(tmp_path / "s.h5") as session:
