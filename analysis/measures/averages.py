@@ -35,7 +35,10 @@ def mean_and_sd(values: Iterable[float | None]) -> tuple[float | None, float | N
     if not known:
         return None, None
     mean = statistics.fmean(known)
-    return plain(mean), plain(float(np.std(known, ddof=1))) if len(known) > 1 else None
+    if len(known) == 1:
+        return plain(mean), None
+    variance = sum((value - mean) ** 2 for value in known) / (len(known) - 1)
+    return plain(mean), plain(variance**0.5)
 
 
 def mean_and_sd_curves(curves: Sequence[ArrayLike]) -> tuple[Floats, Floats]:

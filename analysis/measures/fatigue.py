@@ -8,7 +8,7 @@ import numpy as np
 from myocue.analysis.measures.levels import FrameLevels
 from myocue.analysis.measures.spans import MeasuredSpan
 from myocue.analysis.measures.timing import Timing
-from myocue.analysis.signal.amplitude import trailing_mean
+from myocue.analysis.signal.amplitude import blocks, trailing_mean
 from myocue.analysis.signal.fatigue import Flags, Lines, contracting, robust_lines
 from myocue.analysis.signal.features import Floats
 from myocue.analysis.signal.spectra import mean_hz, median_hz
@@ -76,7 +76,7 @@ def frequency_columns(
 def _lowest_rms(power: np.ndarray, length: int) -> Floats:
     """NaN where there is too little signal, or only silence."""
     step = max(1, length // 5)
-    pooled = power[:, : power.shape[1] // step * step].reshape(len(power), -1, step).mean(axis=2)
+    pooled = blocks(power, step, axis=1).mean(axis=2)
     means = trailing_mean(pooled.T, 5)
     lowest = means.min(axis=0, where=means > 0, initial=np.inf)
     return np.where(np.isfinite(lowest), np.sqrt(lowest), np.nan)

@@ -17,6 +17,7 @@ from myocue.analysis.measures.maxima import Amplitudes, Maximum, find_maximum, h
 from myocue.analysis.measures.recipe import Recipe
 from myocue.analysis.measures.spans import MeasuredSpan, find_spans
 from myocue.analysis.measures.timing import Timing, detect_timings, standing_timings
+from myocue.analysis.signal.cores import reuse_freed_memory
 from myocue.analysis.signal.features import Floats
 from myocue.core.cycles import other_side
 from myocue.core.errors import MyocueError
@@ -70,6 +71,7 @@ class Measured:
 
 def measure_session(session: Session, recipe: Recipe, progress: Progress = quiet) -> Measured:
     progress(0.0, "Measuring")
+    reuse_freed_memory()
     filters = Filters(session.emg, recipe)
     spans = find_spans(session, recipe, part_of(progress, 0, 0.1))
     measured = Measured(filters, spans, session.emg.good_channels)

@@ -1,4 +1,4 @@
-"""Spreads a long array operation over the processor's cores."""
+"""Speeds up long array operations: over the processor's cores, and with memory that is used again."""
 
 import os
 from collections.abc import Callable
@@ -19,6 +19,14 @@ def by_rows(work: Callable[[NDArray[Any]], NDArray[Any]], rows: NDArray[Any], le
     first, *others = np.array_split(rows, count)
     started = [_threads(os.getpid()).submit(work, part) for part in others]
     return np.concatenate([work(first), *(one.result() for one in started)])
+
+
+def reuse_freed_memory() -> None:
+    """Saves the page faults of work that makes and frees arrays of megabytes, block after block.
+
+    glibc hands such arrays back to the system, until it has once freed a larger one (of up to 32 MB).
+    """
+    np.empty(30_000_000, np.uint8)
 
 
 @cache

@@ -69,18 +69,14 @@ def _fit(times: Floats, values: Floats, used: Flags) -> tuple[Floats, Floats, Fl
     initial = masked_median(y - slope * x, used)[:, None]
     for _ in range(_ITERATIONS):
         distance = np.abs(y - initial - slope * x)
-        limit = (
-            _BISQUARE * SD_PER_MAD * masked_median(distance, used)[:, None] + 1e-9 * np.abs(initial) + 1e-300
-        )
-        weights = used * np.where(
-            counts < _LEAST_TO_REWEIGH, 1, (1 - np.minimum(distance / limit, 1) ** 2) ** 2
-        )
-        mean_x, mean_y = (
-            (weights * one).sum(1, keepdims=True) / weights.sum(1, keepdims=True) for one in (x, y)
-        )
-        slope = np.sum(weights * (x - mean_x) * y, 1, keepdims=True) / np.sum(
-            weights * (x - mean_x) ** 2, 1, keepdims=True
-        )
+        spread = SD_PER_MAD * masked_median(distance, used)[:, None]
+        limit = _BISQUARE * spread + 1e-9 * np.abs(initial) + 1e-300  # It stays above 0 for a perfect line.
+        bisquare = (1 - np.minimum(distance / limit, 1) ** 2) ** 2
+        weights = used * np.where(counts < _LEAST_TO_REWEIGH, 1, bisquare)
+        total = weights.sum(1, keepdims=True)
+        mean_x, mean_y = (np.sum(weights * one, 1, keepdims=True) / total for one in (x, y))
+        leverage = weights * (x - mean_x)
+        slope = np.sum(leverage * y, 1, keepdims=True) / np.sum(leverage * (x - mean_x), 1, keepdims=True)
         initial = mean_y - slope * mean_x
     kept = weights > 0
     residuals = kept * (y - initial - slope * x)
