@@ -2,6 +2,13 @@
 
 import numpy as np
 
+from myocue.analysis.models.dataset import gather, span_of
+from myocue.analysis.signal.band import Band
+from myocue.analysis.signal.envelope import Envelope
+from myocue.analysis.signal.onsets.gate import emg_onset, fit_gate
+from myocue.analysis.signal.onsets.summed import summed_onset
+from myocue.analysis.signal.onsets.trials import TrialSearch, find_trials
+from myocue.analysis.signal.source import Source
 from myocue.core.session import Event, Metadata, Session, Stream, StreamInfo, Trial
 
 MUSCLES = ("Biceps", "Triceps", "Deltoid", "Pectoralis", "Trapezius", "Serratus", "Teres", "Latissimus")
@@ -99,3 +106,19 @@ def synergy_session(seed=0, weights=WEIGHTS, rate=1000.0, trials=6, subject=""):
     levels = np.vstack([courses * random.uniform(0.7, 1, len(weights)) @ weights for _ in range(trials)])
     data = 100 * (levels + 0.01) * band_noise(random, levels.shape, rate)
     return session_of(data, rate, [Trial("reach", 2 * k, 2 * k + 2) for k in range(trials)], subject)
+
+
+def movement_onsets(session):
+    """Each trial's onset by the detectors that time a whole movement, and not each muscle."""
+    emg, trials = session.emg, session.trials
+    source = Source(emg, emg.good_channels)
+    envelope = Envelope(emg.info, Band())
+    spans = [span_of(one, source, ["lift", "push"]) for one in gather([session], None, "", [])]
+    low = fit_gate(spans, envelope)["low"]
+    levels = [np.abs(source.read(one.start_s, one.stop_s)) for one in trials]
+    starts = np.array([one.start_s for one in trials])
+    return {
+        "TH_Low": [emg_onset(envelope, low, source, one.start_s, one.stop_s).time_s for one in trials],
+        "summed": starts + [summed_onset(one, emg.info.rate_hz) for one in levels],
+        "trial detection": [one.start_s for one in find_trials(emg, TrialSearch())],
+    }
