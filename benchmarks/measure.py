@@ -104,6 +104,15 @@ def onsets(snr_db: int, rise_s: float) -> bool:
     return met
 
 
+def movement_onsets(snr_db: int, rise_s: float) -> None:
+    """The detectors of whole movements, on 100 bursts of one muscle. They have no target."""
+    made = [planted.timed_session(seed, 2000.0, 10, 1, snr_db, rise_s=rise_s) for seed in range(300, 310)]
+    found = [planted.movement_onsets(session) for session, _, _ in made]
+    for name in found[0]:
+        errors = 1000 * (np.array([one[name] for one in found]) - [truth.ravel() for _, truth, _ in made])
+        print(f"{snr_db} dB, rising in {rise_s:g} s, {name}: median error {np.median(errors):+.0f} ms")
+
+
 def pyomeca_python() -> Path:
     python = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
     if not any(ENVIRONMENT.glob(f"**/site-packages/pyomeca-{PYOMECA}.dist-info")):
@@ -141,5 +150,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         met = [speed(length, kind, Path(scratch)) for length in args.minutes for kind in KINDS]
         met += [onsets(*case) for case in BURSTS]
+        for case in BURSTS:
+            movement_onsets(*case)
         met += [agreement(args.data / name, Path(scratch)) for name in RECORDINGS if args.data]
     sys.exit(not all(met))

@@ -168,6 +168,7 @@ def _edit(editor: Editor, args: argparse.Namespace, notes: list[str]) -> None:
         editor.add(
             detect_trials(args.session, session.emg.bad_channels, settings, progress), replacing=args.replace
         )
+        notes.append(settings.in_words)
     if cycles:
         editor.add(cycles, replacing=args.replace)
     elif args.events:

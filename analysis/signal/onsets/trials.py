@@ -21,6 +21,7 @@ _BLOCK_VALUES = 1 << 20
 _REST_BLOCKS = 40  # spread over the recording, to measure each channel's rest
 _REST_PERCENTILE = 15
 _LEAST_THRESHOLD = 2.0
+_AUTOMATIC = f"the geometric mean of its resting and peak levels, and {_LEAST_THRESHOLD:g} times rest"
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,15 @@ class TrialSearch:
     threshold: float | None = None
     shortest_s: float = 0.1
     join_s: float = 0.3
+
+    @property
+    def in_words(self) -> str:
+        level = f"{self.threshold:g} times its resting level" if self.threshold else _AUTOMATIC
+        return (
+            f"Trials were detected where the channels' mean RMS over {1000 * FRAME_S * _SMOOTH_FRAMES:g} ms, "
+            f"each relative to its rest, exceeded {level}. Pauses under {self.join_s:g} s were bridged, and "
+            f"bursts under {self.shortest_s:g} s were discarded."
+        )
 
 
 def find_trials(stream: Stream, options: TrialSearch, progress: Progress = quiet) -> list[Trial]:

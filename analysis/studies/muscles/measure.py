@@ -8,6 +8,7 @@ from myocue.analysis.findings.sections import Row, Section
 from myocue.analysis.measures import averages, wording
 from myocue.analysis.measures.reporting import concerns, remarks
 from myocue.analysis.measures.table import Measured, measure_session, plain, units
+from myocue.analysis.signal.onsets.trials import TrialSearch
 from myocue.analysis.studies import common
 from myocue.analysis.studies.model_prose import sampling_prose
 from myocue.analysis.studies.muscles import cycles, measure_cohort, measure_tables
@@ -109,6 +110,7 @@ def _draw(section: Section, measured: Measured) -> None:
 def _prose(session: Session, measured: Measured) -> list[Sentence]:
     filters = measured.filters
     sentences = [
+        *([TrialSearch().in_words] if measured.spans[0].source == "bursts" else []),
         wording.filters_in_words(filters),
         wording.envelope_in_words(filters.recipe),
         wording.maximum_in_words(measured.maximum, filters.recipe),

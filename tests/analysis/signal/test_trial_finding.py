@@ -1,8 +1,10 @@
 import h5py
 import numpy as np
 import pytest
+from planted_muscles import movement_onsets, timed_session
 from scipy.io import loadmat
 
+from myocue.analysis import analyse
 from myocue.analysis.signal.onsets.trials import TrialSearch, find_trials
 from myocue.core.session import Gap, Stream, StreamInfo, numbered
 
@@ -65,3 +67,17 @@ def test_real_cued_grasps_are_each_found(data):
     middles = edges.reshape(-1, 2).mean(axis=1) / 500
     assert len(found) <= 1.1 * len(middles)
     assert all(((found[:, 0] < middle) & (middle < found[:, 1])).any() for middle in middles)
+
+
+def test_every_detector_of_movements_times_an_abrupt_burst_alike():
+    session, truth, _ = timed_session(1, channels=1)
+    for times in movement_onsets(session).values():
+        np.testing.assert_allclose(times, truth.ravel(), atol=0.025)
+
+
+def test_measured_bursts_say_how_they_were_detected():
+    session = timed_session(1, trials=2)[0]
+    assert "Trials were detected" not in analyse("measure", session, draw=False).method
+    session.trials = []
+    found = analyse("measure", session, settings={"unlabelled": "bursts"}, draw=False)
+    assert "Trials were detected" in found.method and "Pauses under 0.3 s" in found.method
