@@ -9,6 +9,7 @@ from typing import Any
 
 import h5py
 import numpy as np
+from numpy.typing import NDArray
 
 from myocue.core.limits import MAX_ROWS
 
@@ -43,19 +44,31 @@ class _Watched(io.FileIO):
             at += step
 
 
+def read_whole(dataset: h5py.h5d.DatasetID) -> NDArray[Any]:
+    """By h5py's low-level interface, which is several times faster for a small dataset."""
+    values = np.zeros(dataset.shape, dataset.dtype)
+    if values.size:
+        dataset.read(h5py.h5s.ALL, h5py.h5s.ALL, values)
+    return values
+
+
 def check_texts(path: Path, names: Sequence[bytes]) -> None:
     """Read every text of the root and of the objects `names` once. ValueError if that is not safe."""
     with _Watched(path) as raw, h5py.File(raw, "r") as file:
         size = os.fstat(raw.fileno()).st_size
-        for item in (file, *(file[name] for name in names)):
-            list(item.attrs.values())
-            if not (isinstance(item, h5py.Dataset) and item.dtype.hasobject and item.size):
+        for name in (b"/", *names):
+            item = h5py.h5o.open(file.id, name)
+            if h5py.h5a.get_num_attrs(item):
+                list(file[name].attrs.values())
+            if not (isinstance(item, h5py.h5d.DatasetID) and item.dtype.hasobject):
                 continue
-            if item.size > MAX_ROWS:
-                raise ValueError(f"{item.name} has more than {MAX_ROWS} rows")
-            if (offset := item.id.get_offset()) is not None and h5py.check_string_dtype(item.dtype):
+            count = item.get_space().get_simple_extent_npoints()
+            if count > MAX_ROWS:
+                raise ValueError(f"{name.decode(errors='replace')} has more than {MAX_ROWS} rows")
+            if (offset := item.get_offset()) is not None and h5py.check_string_dtype(item.dtype):
                 raw.seek(offset)
-                pointers = np.frombuffer(raw.read(item.size * _POINTER.itemsize), _POINTER)
+                pointers = np.frombuffer(raw.read(count * _POINTER.itemsize), _POINTER)
                 if pointers["length"].sum(dtype=np.int64) > size:
                     raise ValueError(_WRONG)
-            item[()]
+            if count:
+                read_whole(item)

@@ -228,7 +228,7 @@ def _unreadable(path: Path) -> FileHeld:
 
 def _check_contents(path: Path, file: h5py.File) -> None:
     """Looks at each link before following it, and at a dataset's storage before asking for its shape."""
-    from h5py import h5d, h5l, h5o
+    from h5py import h5a, h5d, h5l, h5o, h5t
 
     from myocue.storage.file_texts import check_texts
 
@@ -236,6 +236,7 @@ def _check_contents(path: Path, file: h5py.File) -> None:
     names: list[bytes] = []
 
     def note(name: bytes) -> bool | None:
+        """The visit goes on for as long as this returns None."""
         names.append(name)
         return len(names) > MAX_OBJECTS or None
 
@@ -243,10 +244,16 @@ def _check_contents(path: Path, file: h5py.File) -> None:
         raise MyocueError(
             f"{path} has over {MAX_OBJECTS} parts, so Myocue did not write it. Ask for the original."
         )
+    numbers = h5t.INTEGER, h5t.FLOAT
+    with_texts = []
     for name in names:
         if file.id.links.get_info(name).type != h5l.TYPE_HARD:
             raise outside
-        if not isinstance(item := h5o.open(file.id, name), h5d.DatasetID):
+        item = h5o.open(file.id, name)
+        is_dataset = isinstance(item, h5d.DatasetID)
+        if h5a.get_num_attrs(item) or (is_dataset and item.get_type().get_class() not in numbers):
+            with_texts.append(name)
+        if not is_dataset:
             continue
         storage = item.get_create_plist()
         if storage.get_layout() == h5d.VIRTUAL or storage.get_external_count():
@@ -260,4 +267,4 @@ def _check_contents(path: Path, file: h5py.File) -> None:
         declared = max(map(math.prod, shapes)) * item.get_type().get_size()
         if declared > max(_HARMLESS_BYTES, file.id.get_filesize() * (_BEST_COMPRESSION if filters else 1)):
             raise ValueError(f"{name.decode(errors='replace')} claims more data than the file holds")
-    check_texts(path, names)
+    check_texts(path, with_texts)

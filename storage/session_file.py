@@ -117,7 +117,7 @@ def open_session(path: str | Path) -> Session:
         times = [time_s for trial in trials for time_s in (trial.start_s, trial.stop_s)]
         if not all(time_s is not None and abs(time_s) < _LONGEST_S for time_s in times):
             raise ValueError("a trial has an impossible time")
-        edits = [edit_log.from_json(text) for text in _small(file["edits"], 1)] if "edits" in file else []
+        edits = [edit_log.from_json(text) for text in _small(file, "edits", 1)] if "edits" in file else []
         session = Session(
             _read_streams(path, file), trials, events, _read_meta(file), path, file.close, edits
         )
@@ -187,12 +187,13 @@ def _spans(gaps: Sequence[Gap]) -> NDArray[np.int64]:
 
 
 def _read_meta(file: h5py.File) -> Metadata:
-    meta = {f.name: _python(file.attrs[f.name]) for f in fields(Metadata) if f.name in file.attrs}
+    attrs, defaults = file.attrs, Metadata()
+    meta = {f.name: _python(attrs[f.name]) for f in fields(Metadata) if f.name in attrs}
     meta |= {key: json.loads(meta[key]) for key in _JSON_ATTRIBUTES if key in meta}
     meta |= {key: bool(meta.get(key)) for key in ("simulated", "replayed")}
     meta["setup"] = stored_setup(json.loads(meta.get("setup", "{}")))
     for key, value in meta.items():
-        if not isinstance(value, type(getattr(Metadata(), key))):
+        if not isinstance(value, type(getattr(defaults, key))):
             raise ValueError(f"its {key} is of the wrong kind")
     return Metadata(**meta)
 
@@ -214,14 +215,14 @@ def _read_stream(path: Path, name: str, group: h5py.Group) -> Stream:
     check_stream(info)
     count = len(info.channels)
     owners: dict[int, tuple[int, ...]] = {}
-    for row, channel in _small(group["gap_channels"], 2).tolist() if "gap_channels" in group else ():
+    for row, channel in _small(group, "gap_channels", 2).tolist() if "gap_channels" in group else ():
         owners[row] = (*owners.get(row, ()), int(channel))
-    spans = enumerate(_small(group["gaps"], 2).tolist())
+    spans = enumerate(_small(group, "gaps", 2).tolist())
     gaps = [Gap(int(start), int(samples), owners.get(row, ())) for row, (start, samples) in spans]
-    known = [Gap(int(k), int(n)) for k, n in _small(group["damaged"], 2)] if "damaged" in group else []
-    bad = tuple(map(int, _small(group["bad_channels"], 1))) if "bad_channels" in group else ()
+    known = [Gap(int(k), int(n)) for k, n in _small(group, "damaged", 2)] if "damaged" in group else []
+    bad = tuple(map(int, _small(group, "bad_channels", 1))) if "bad_channels" in group else ()
     marked = tuple(_read_table(group["artefacts"], Artefact)) if "artefacts" in group else ()
-    sound = {
+    checks = {
         "artefact": all(0 <= one.channel < count and 0 <= one.start_s < one.stop_s for one in marked),
         "shape": data.shape[1:] == (count,) and data.shape[0] / info.rate_hz < _LONGEST_S,
         "number type": data.dtype.kind in "biuf",
@@ -232,20 +233,26 @@ def _read_stream(path: Path, name: str, group: h5py.Group) -> Stream:
         "gap's channel": all(0 <= channel < count for gap in gaps for channel in gap.channels),
         "bad channel": all(0 <= channel < count for channel in bad),
     }
-    if wrong := [part for part, holds in sound.items() if not holds]:
+    if wrong := [part for part, holds in checks.items() if not holds]:
         raise ValueError(f"stream {name} has an impossible {wrong[0]}")
-    stream = Stream(info, None, gaps, _small(group["clock"], 2).astype(float), bad, known, marked)
+    stream = Stream(info, None, gaps, _small(group, "clock", 2).astype(float), bad, known, marked)
     stream.data = Samples(path, data, group.get("checksums"), stream)
     return stream
 
 
-def _small(data: h5py.Dataset, dimensions: int) -> NDArray[Any]:
+def _small(group: h5py.Group, name: str, dimensions: int) -> NDArray[Any]:
     """A column, or rows of pairs, that is read whole."""
-    if data.ndim != dimensions or data.shape[1:] not in ((), (2,)):
-        raise ValueError(f"{data.name} has an impossible shape")
-    if len(data) > MAX_ROWS:
-        raise ValueError(f"{data.name} has more than {MAX_ROWS} rows")
-    return data[()]
+    import h5py
+
+    from myocue.storage.file_texts import read_whole
+
+    data = h5py.h5d.open(group.id, name.encode())
+    shape = data.shape
+    if len(shape) != dimensions or shape[1:] not in ((), (2,)):
+        raise ValueError(f"{group.name}/{name} has an impossible shape")
+    if shape[0] > MAX_ROWS:
+        raise ValueError(f"{group.name}/{name} has more than {MAX_ROWS} rows")
+    return read_whole(data)
 
 
 def _write_table(group: h5py.Group, kind: type[Trial | Event | Artefact], rows: Sequence[object]) -> None:
@@ -264,7 +271,7 @@ def _read_table(group: h5py.Group, kind: type[Trial | Event | Artefact]) -> list
     for column in fields(kind):
         if column.name in _OPTIONAL_COLUMNS[kind] and column.name not in group:
             continue
-        values = _small(group[column.name], 1).tolist()
+        values = _small(group, column.name, 1).tolist()
         if column.type is str:
             columns[column.name] = [value.decode() for value in values]
         elif column.type is bool or column.type is int:
