@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from myocue.core.artefact import Artefact
 from myocue.core.layout import Layout
+from myocue.core.python.arguments import checked, numbers
 from myocue.core.python.session_methods import SessionMethods, nothing_to_close
 from myocue.core.setup import Setup
 
@@ -41,7 +42,7 @@ class StreamInfo:
     limits: tuple[float, float] | None = None  # the stored numbers at which the device clips, if known
 
     def to_unit(self, data: NDArray[Any]) -> NDArray[np.float64]:
-        return (data.astype(np.float64) - self.offset) * self.scale
+        return (numbers(data, "The data") - self.offset) * self.scale
 
 
 def numbered(count: int) -> tuple[str, ...]:
@@ -96,7 +97,7 @@ class Stream:
         return sum(gap.samples for gap in self.gaps)
 
     def gaps_in(self, first: int, last: int) -> list[Gap]:
-        return [gap for gap in self.gaps if gap.start < last and gap.start + gap.samples > first]
+        return [gap for gap in self.gaps if gap.start < last and gap.stop > first]
 
     def lost_in(self, first: int, last: int) -> NDArray[np.bool_]:
         """Whether each sample from `first` up to `last` is lost on any channel."""
@@ -112,11 +113,12 @@ class Stream:
             lost[max(0, gap.start - first) : gap.stop - first, list(gap.channels) or slice(None)] = True
         return lost
 
+    @checked
     def read(self, start_s: float = 0.0, stop_s: float | None = None) -> NDArray[np.float64]:
         """The samples between two times, in the stream's unit."""
-        rate = self.info.rate_hz
-        stop = self.samples if stop_s is None else max(0, round(stop_s * rate))
-        return self.info.to_unit(self.data[max(0, round(start_s * rate)) : stop])
+        times_s = start_s, self.duration_s if stop_s is None else stop_s
+        first, last = (round(min(max(0, time_s * self.info.rate_hz), self.samples)) for time_s in times_s)
+        return self.info.to_unit(self.data[first:last])
 
 
 class TakeState(StrEnum):
@@ -168,8 +170,9 @@ class MovedTime:
 
     def belongs_to(self, trial: Trial) -> bool:
         near = self.time_s is None or trial.start_s - EARLIEST_S <= self.time_s <= trial.stop_s + LATEST_S
-        ends_s = (trial.stop_s - trial.start_s) / 4 * trial.is_cycle  # where the other side has its middles
-        return near and trial.start_s + ends_s <= self.trial_s < trial.stop_s - ends_s
+        # The middle of the other leg's cycle lies near this cycle's ends, so they are left out.
+        margin_s = (trial.stop_s - trial.start_s) / 4 if trial.is_cycle else 0.0
+        return near and trial.start_s + margin_s <= self.trial_s < trial.stop_s - margin_s
 
 
 @dataclass(frozen=True)
@@ -260,7 +263,7 @@ class Session(SessionMethods):
 
     @property
     def stored_subject(self) -> str:
-        """That of the file, which the study's table may have replaced in `meta`."""
+        """The subject in the file, which the study's table may have replaced in `meta`."""
         return self.study.overruled.get("subject", self.meta.subject)
 
     @property

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from myocue.core.errors import MyocueError
-from myocue.core.limits import MAX_LABEL_LENGTH
 from myocue.core.session import Edit, Session
+from myocue.storage.edits.rules import checked_label
 
 
 def channel_edit(session: Session, old: str, new: str) -> Edit:
@@ -13,16 +13,11 @@ def channel_edit(session: Session, old: str, new: str) -> Edit:
         raise MyocueError(f"It already has a channel {new}. Choose another name.")
     if ";" in new:
         raise MyocueError("A muscle's name cannot hold a semicolon. Choose another name.")
-    renamed = tuple(_checked(new) if name == old else name for name in names)
+    renamed = tuple(checked_label(new) if name == old else name for name in names)
     return Edit(f"Rename {old} to {new}", channel_names=(names, renamed))
 
 
 def movement_edit(session: Session, old: str, new: str) -> Edit:
     trials = tuple(trial for trial in session.trials if trial.label == old)
-    return Edit(f"Rename {old} to {new}", trials, tuple(replace(one, label=_checked(new)) for one in trials))
-
-
-def _checked(name: str) -> str:
-    if len(name) > MAX_LABEL_LENGTH:
-        raise MyocueError(f"A name has at most {MAX_LABEL_LENGTH} characters. Shorten it.")
-    return name
+    renamed = tuple(replace(trial, label=checked_label(new)) for trial in trials)
+    return Edit(f"Rename {old} to {new}", trials, renamed)

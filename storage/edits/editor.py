@@ -1,4 +1,4 @@
-"""Editing a session in memory, with undo. Trials and channels count from 0; `saving` keeps the edits."""
+"""Editing a session in memory, with undo. Trials and channels count from 0. `saving.py` stores the edits."""
 
 import secrets
 from bisect import bisect_left
@@ -18,6 +18,7 @@ from myocue.storage import edit_log
 from myocue.storage.edits.rules import (
     check_apart,
     checked_label,
+    checked_time,
     inside,
     named,
     span_inside,
@@ -158,6 +159,10 @@ class Editor:
 
     def mark(self, channels: Iterable[int], bad: bool = True, stream: str = "emg") -> None:
         """Mark these `channels` of `stream`, from 0, as bad, or as good again."""
+        if stream not in self.session.streams:
+            raise MyocueError(
+                f"There is no stream {stream!r}. Choose from: {listed([*self.session.streams])}."
+            )
         names = self.session.streams[stream].info.channels
         marked = self.session.streams[stream].bad_channels
         chosen = sorted({int(k) for k in channels if (k in marked) != bad})
@@ -180,8 +185,7 @@ class Editor:
         earlier = self._moved(span, channel)
         middle_s = (span.start_s + span.stop_s) / 2
         added = tuple(
-            MovedTime(int(channel), edge, middle_s, None if time_s is None else float(time_s))
-            for edge, time_s in times_s.items()
+            MovedTime(int(channel), edge, middle_s, checked_time(time_s)) for edge, time_s in times_s.items()
         )
         standing = [*(time for time in earlier if time.edge not in times_s), *added]
         texts = []
@@ -286,6 +290,7 @@ class Editor:
             )
 
     def _numbers(self, numbers: Iterable[int]) -> list[int]:
+        """In order, and each once. `_trial` refuses a number that no trial has."""
         return sorted({k for k in numbers if self._trial(k)})
 
 

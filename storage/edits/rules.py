@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from numbers import Real
 from operator import attrgetter
 
 from myocue.core.cycles import flagged, may_overlap, usual_length_s
@@ -88,7 +89,13 @@ def named(trials: Sequence[Trial], others: Sequence[Trial]) -> list[Trial]:
     return renamed
 
 
+def checked_time(time_s: object) -> float | None:
+    if not (time_s is None or isinstance(time_s, Real)):
+        raise MyocueError(f"{time_s!r:.40} is not a time. Give seconds from the session's start, or None.")
+    return None if time_s is None else float(time_s)
+
+
 def checked_label(text: str) -> str:
     if not 0 < len(label := one_line(text)) <= MAX_LABEL_LENGTH:
-        raise MyocueError(f"A label needs 1 to {MAX_LABEL_LENGTH} characters. Name the movement.")
+        raise MyocueError(f"A name needs 1 to {MAX_LABEL_LENGTH} characters. Give one of that length.")
     return label

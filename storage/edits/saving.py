@@ -30,10 +30,14 @@ def obstacle(path: Path) -> str:
     return ""
 
 
-def save_edits(path: Path, edits: Sequence[Edit]) -> None:
-    """Keep edits that were made on the session at `path`. Once this returns, no crash loses them."""
+def _check_editable(path: Path) -> None:
     if reason := obstacle(path):
         raise MyocueError(reason)
+
+
+def save_edits(path: Path, edits: Sequence[Edit]) -> None:
+    """Keep edits that were made on the session at `path`. Once this returns, no crash loses them."""
+    _check_editable(path)
     with edit_log.claimed(path) as log, open_session(path) as session:
         if edits[0].parent != edit_log.version(session):
             raise MyocueError(f"{path.name} was changed by another program. Look at it again, then edit it.")
@@ -44,20 +48,15 @@ def save_edits(path: Path, edits: Sequence[Edit]) -> None:
 
 
 def fold(path: Path, progress: Progress = quiet) -> None:
-    """Move the logged edits into the file, by changing a copy that then takes its place."""
+    """Move the logged edits into the file."""
     if not edit_log.log_path(path).exists():
         return
-    if reason := obstacle(path):
-        raise MyocueError(reason)
+    _check_editable(path)
     with edit_log.claimed(path) as log:
         with open_session(path) as session:
             logged = edit_log.read(path)
         if logged and logged[-1].id == edit_log.version(session):
-            with whole_file(path.resolve()) as partial:
-                _write_copy(path, session, partial, progress)
-                shutil.copymode(path, partial)
-                if reason := obstacle(path):  # a recording was resumed meanwhile
-                    raise MyocueError(reason)
+            _rewrite(path, session, progress)
         log.truncate(0)
 
 
@@ -84,14 +83,11 @@ def edit_session(path: str | Path) -> Iterator[Editor]:
 
 
 def add_events(path: Path, events: Sequence[Event]) -> None:
-    """Add events to the file, by changing a copy that then takes its place."""
-    if reason := obstacle(path):
-        raise MyocueError(reason)
+    _check_editable(path)
     with edit_log.claimed(path) as log:
         with open_session(path) as session:
             session.events += events
-        with whole_file(path.resolve()) as partial:
-            _write_copy(path, session, partial, quiet)
+        _rewrite(path, session, quiet)
         log.truncate(0)
 
 
@@ -115,6 +111,14 @@ def save_copy(
     with whole_file(target) as partial:
         _write_copy(path, session, partial, progress)
     edit_log.log_path(target).unlink(missing_ok=True)
+
+
+def _rewrite(path: Path, session: Session, progress: Progress) -> None:
+    """Changes a copy of the file, which then takes its place."""
+    with whole_file(path.resolve()) as partial:
+        _write_copy(path, session, partial, progress)
+        shutil.copymode(path, partial)
+        _check_editable(path)  # a recording may have been resumed meanwhile
 
 
 def _write_copy(path: Path, session: Session, partial: Path, progress: Progress) -> None:

@@ -25,6 +25,9 @@ _TABLE = "A table of trials has label, start_s and stop_s, with times in seconds
 
 def assembled(recording: Recording, given: Mapping[str, Any], name: str) -> Session:
     """`given` are the options of an import, which the function `name` was called with."""
+    labels = given.get("labels")
+    if not (labels is None or isinstance(labels, str)):  # the labels themselves, and not a column's name
+        return _with_labels(assembled(recording, {**given, "labels": "none"}, name), labels)
     options = checked_options(given, name)
     with np.errstate(all="ignore"):
         session = assemble(recording, options, range(len(recording.signals)))
@@ -44,8 +47,8 @@ def from_array(
     if channels is None and hasattr(data, "columns"):
         channels = [name if isinstance(name, str) else "" for name in data.columns]
     table = _numbers(data, "The data", 3)
-    if table.ndim == 3:
-        labels = None if labels is None else _one_after_another(labels, len(table), table.shape[2] / rate_hz)
+    epochs = len(table) if table.ndim == 3 else 0
+    if epochs:
         table = table.transpose(0, 2, 1).reshape(-1, table.shape[1])
     if table.shape[1] > len(table):
         raise MyocueError(
@@ -68,7 +71,9 @@ def from_array(
         role: StreamKind = "angle" if name == "angles" else "acceleration" if name == "acc" else "other"
         signals = [Signal("", column, rate_hz=rate_hz) for column in columns.T]
         session.streams[name] = make_stream(recording, name, signals, role)
-    return session if labels is None else with_labels(session, labels)
+    if labels is None:
+        return session
+    return _with_labels(session, _end_to_end(labels, epochs, session.emg.duration_s) if epochs else labels)
 
 
 def _numbers(data: Any, what: str, most_dimensions: int) -> np.ndarray:
@@ -87,13 +92,14 @@ def _numbers(data: Any, what: str, most_dimensions: int) -> np.ndarray:
     return table[:, None] if table.ndim == 1 else table
 
 
-def _one_after_another(labels: Any, count: int, length_s: float) -> list[tuple[Any, float, float]]:
+def _end_to_end(labels: Any, count: int, duration_s: float) -> list[tuple[Any, float, float]]:
+    """The table of `count` trials of equal length."""
     if np.shape(labels) != (count,):
         raise MyocueError(f"There are {count} trials (× channels × samples). Give one label for each.")
-    return [(label, k * length_s, (k + 1) * length_s) for k, label in enumerate(labels)]
+    return [(label, duration_s * k / count, duration_s * (k + 1) / count) for k, label in enumerate(labels)]
 
 
-def with_labels(session: Session, labels: Any) -> Session:
+def _with_labels(session: Session, labels: Any) -> Session:
     """`labels` has one for each sample, or is a table of trials."""
     emg = session.emg
     if isinstance(labels, str | bytes) or not hasattr(labels, "__len__"):
@@ -132,7 +138,7 @@ def label_values(labels: Any) -> np.ndarray:
     """Numbers, or else texts. A missing label is rest."""
     values = np.asarray(labels)
     if values.dtype.kind in "iufb":
-        return np.nan_to_num(values * 1)
+        return np.nan_to_num(values * 1)  # the product turns booleans into integers
     return np.array([_text(value) for value in values.tolist()], object)
 
 

@@ -10,7 +10,7 @@ from myocue.core.python.display import optional_library
 from myocue.core.session import Session
 from myocue.storage.importers.base.columns import headed, is_time
 from myocue.storage.importers.base.recording import Recording, Signal, check_columns
-from myocue.storage.interchange.arrays import assembled, label_values, with_labels
+from myocue.storage.interchange.arrays import assembled, label_values
 
 _OWN = "myocue"  # the key of `attrs`
 
@@ -36,10 +36,7 @@ def from_dataframe(table: Any, rate_hz: float | None, given: dict[str, Any]) -> 
     elif own and np.allclose(np.diff(table.index[:2].to_numpy(float)) * own["rate_hz"], 1):
         rate_hz = rate_hz or own["rate_hz"]  # which is exact, where the times are rounded
     options = {key: own[key] for key in ("kind", "subject") if key in own} | given | {"rate_hz": rate_hz}
-    labels = options.get("labels")
-    if labels is None or isinstance(labels, str):
-        return assembled(recording, options, "from_dataframe")
-    return with_labels(assembled(recording, options | {"labels": "none"}, "from_dataframe"), labels)
+    return assembled(recording, options, "from_dataframe")
 
 
 def _signal(name: str, column: Any) -> Signal:

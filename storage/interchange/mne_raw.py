@@ -12,7 +12,7 @@ from myocue.core.errors import MyocueError
 from myocue.core.python.display import optional_library
 from myocue.core.session import VOLTS, Session
 from myocue.storage.importers.base.recording import Marker, Recording, Signal
-from myocue.storage.interchange.arrays import assembled, with_labels
+from myocue.storage.interchange.arrays import assembled
 
 _OWN = "Myocue "  # begins a description that holds what MNE has no place for
 _LOST = "BAD_ACQ_SKIP"
@@ -49,12 +49,7 @@ def from_mne(raw: Any, given: dict[str, Any]) -> Session:
         if mark.text.lower().startswith("bad") and mark.duration_s:
             bad.append(mark)
     subject = (raw.info["subject_info"] or {}).get("his_id", "")
-    options = {"kind": own.get("kind"), "subject": subject} | given
-    labels = options.get("labels")
-    if labels is None or isinstance(labels, str):
-        session = assembled(recording, options, "from_mne")
-    else:
-        session = with_labels(assembled(recording, options | {"labels": "none"}, "from_mne"), labels)
+    session = assembled(recording, {"kind": own.get("kind"), "subject": subject} | given, "from_mne")
     for k, trial in enumerate(session.trials):
         for mark in bad:
             if min(trial.stop_s, mark.time_s + mark.duration_s) - max(trial.start_s, mark.time_s) > 1e-5:

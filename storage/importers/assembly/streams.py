@@ -116,10 +116,13 @@ def _common_unit(recording: Recording, signals: Sequence[Signal]) -> tuple[str, 
 
 def _unique(names: Sequence[str]) -> tuple[str, ...]:
     seen: Counter[str] = Counter()
-    unique = []
+    unique: dict[str, None] = {}
     for name in names:
-        seen[name] += 1
-        unique.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
+        numbered = name
+        while numbered in unique:
+            seen[name] += 1
+            numbered = f"{name} ({seen[name] + 1})"
+        unique[numbered] = None
     return tuple(unique)
 
 

@@ -13,10 +13,10 @@ import pytest
 from bursts import burst_session
 
 from myocue.core.errors import MyocueError
-from myocue.core.session import Trial
+from myocue.core.session import Event, Trial
 from myocue.storage.edit_log import log_path
 from myocue.storage.edits.editor import Editor
-from myocue.storage.edits.saving import fold, save_copy, save_edits
+from myocue.storage.edits.saving import add_events, fold, save_copy, save_edits
 from myocue.storage.session_file import open_session, save_session
 
 
@@ -40,6 +40,13 @@ def edit(path, change):
 
 def marks(session):
     return session.trials, session.emg.bad_channels
+
+
+@pytest.mark.skipif(os.name != "posix", reason="Windows has no such permissions")
+def test_adding_events_keeps_a_private_file_private(path):
+    path.chmod(0o600)
+    add_events(path, [Event("note", 1.0, "later")])
+    assert load(path).events[-1].text == "later" and path.stat().st_mode & 0o777 == 0o600
 
 
 def test_edits_are_seen_at_once_and_end_up_in_the_file(path):
@@ -198,7 +205,9 @@ def test_a_new_label_brings_its_group_and_a_new_trial_joins_the_phase():
         (lambda e: e.move(0, 2, 1), "end after it starts"),
         (lambda e: e.move(0, float("nan"), 1), "end after it starts"),
         (lambda e: e.add([Trial("x", 0, 0.5), Trial("x", 900, 901)]), "within the recording"),
-        (lambda e: e.relabel([0], " "), "label needs"),
+        (lambda e: e.relabel([0], " "), "name needs"),
+        (lambda e: e.move_times(0, 0, {"onset": "a"}), "'a' is not a time"),
+        (lambda e: e.mark([0], stream="force"), "no stream 'force'. Choose from: emg"),
         (lambda e: e.reject([0, 15]), "no trial 16"),
         (lambda e: e.mark(range(4)), "no EMG channel"),
         (lambda e: e.mark([4]), "only 4 channels"),
