@@ -90,6 +90,8 @@ def parse_protocol(text: str, folder: Path | None = None, *, confined: bool = Fa
         raise MyocueError("Its brackets are nested too deeply. Check that it is a protocol.") from error
     table = checked(values)
     _check_length(table)
+    if confined and may_be_remote(table.montage.layout.strip()):
+        raise _error(("montage", "layout"), "it is a file on another computer. Name a local one.")
     find_layout(table.montage.layout)
     _check_names(("montage", "angles"), table.montage.angles, JOINTS)
     _check_translations(table)

@@ -5,6 +5,7 @@ import pytest
 
 from myocue.app.host.settings import default_study_folder
 from myocue.app.live.model_run import trained_protocol
+from myocue.core.errors import MyocueError
 from myocue.protocols.files import parse_protocol
 from myocue.protocols.media import brought_inside
 
@@ -51,6 +52,12 @@ def test_a_network_path_is_never_looked_for(folder, monkeypatch, name, confined)
         patch.setattr(os.path, "isfile", asked.append)
         protocol = parse_protocol(naming(name), folder, confined=confined)
     assert (asked, protocol.movements[0].picture, protocol.left_out) == ([], "", (name,))
+
+
+def test_a_models_layout_is_never_looked_for_on_the_network(folder):
+    text = naming("in.png") + "\n[montage]\nlayout = '//localhost/share/a.toml'"
+    with pytest.raises(MyocueError, match="montage.layout: it is a file on another computer"):
+        parse_protocol(text, folder, confined=True)
 
 
 def test_a_file_with_the_absolute_path_that_the_first_editor_wrote_keeps_its_picture(folder):
