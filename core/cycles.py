@@ -8,9 +8,9 @@ from dataclasses import replace
 
 from myocue.core.session import CYCLE, Trial
 
-ODD_SHARE = 0.2  # by which a cycle's length differs from its series' median, for it to be flagged
-_MISCOUNTED = 1.6  # times the median, or as much less: an event was missed or added
-_REASONS = ("", "unusually short cycle", "unusually long cycle")
+ODD_SHARE = 0.2  # a cycle is flagged if its length differs from its series' median by more than this
+_MISCOUNTED = 1.6  # a cycle this many times longer or shorter than the median has a missed or an extra event
+_SHORT, _LONG = "unusually short cycle", "unusually long cycle"
 _LEAST_COMPARED = 3
 _SIDE_WORDS = {
     **dict.fromkeys(("left", "l", "lt", "lhs", "lto", "lfs", "lfo", "lic"), "left"),
@@ -64,10 +64,10 @@ def is_odd(cycle: Trial, usual_s: float | None) -> bool:
 
 def flagged(cycle: Trial, usual_s: float | None) -> Trial:
     """With a reason if its length is odd, and rejected if it cannot be one cycle. A user's reason stays."""
-    if usual_s is None or cycle.reason not in _REASONS:
+    if usual_s is None or cycle.reason not in ("", _SHORT, _LONG):
         return cycle
     ratio = (cycle.stop_s - cycle.start_s) / usual_s
-    reason = _REASONS[1 + (ratio > 1)] if is_odd(cycle, usual_s) else ""
+    reason = (_LONG if ratio > 1 else _SHORT) if is_odd(cycle, usual_s) else ""
     return replace(cycle, reason=reason, rejected=not 1 / _MISCOUNTED < ratio < _MISCOUNTED)
 
 

@@ -88,7 +88,7 @@ class Action:
     start_s: float
     duration_s: float
     posture: str = ""  # of the forearm: "prone", "neutral", or "" where it does not matter
-    foreseen: bool = False  # it will be requested again when due; only a subject who starts early acts now
+    foreseen: bool = False  # advance notice, on which only a subject who starts early acts
     channels: tuple[int, ...] = ()  # those on the limb that moves, if others are on another limb
 
 

@@ -21,7 +21,7 @@ from myocue.core.settings import Setting
 T = TypeVar("T")
 _PREFIX = "myocue."
 _NAME = re.compile(r"[a-z][a-z0-9_-]*")
-# By owner. Each is told of a plug-in that is skipped, on any thread.
+# Functions to call when a plug-in is skipped, by their owner. They may be called on any thread.
 listeners: dict[object, Callable[[str], None]] = {}
 
 

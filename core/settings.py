@@ -2,7 +2,7 @@
 
 import builtins
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, TypeVar
 
@@ -95,8 +95,12 @@ class Settings:
     @classmethod
     def checked(cls, given: Mapping[str, object], owner: str) -> PlainSettings:
         """The `given` values, each in its own type. `owner` is what messages call these settings."""
-        known = cls.declared()
-        for key in given:
-            if key not in known:
-                raise MyocueError(f"{owner} has no setting {key!r}. Its settings are: {', '.join(known)}.")
-        return {key: known[key].parse(value) for key, value in given.items()}
+        return parsed_settings(cls.declared().values(), given, owner)
+
+
+def parsed_settings(settings: Iterable[Setting], given: Mapping[str, object], owner: str) -> PlainSettings:
+    known = {setting.key: setting for setting in settings}
+    for key in given:
+        if key not in known:
+            raise MyocueError(f"{owner} has no setting {key!r}. Its settings are: {', '.join(known)}.")
+    return {key: known[key].parse(value) for key, value in given.items()}

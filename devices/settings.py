@@ -1,21 +1,17 @@
 """Reading the `key=value` settings of a spec."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from myocue.core.errors import MyocueError
-from myocue.core.settings import Setting
+from myocue.core.settings import Setting, parsed_settings
 from myocue.core.text.lists import numbers_in
 
 
-def checked_settings(owner: str, settings: Iterable[Setting], options: Mapping[str, str]) -> dict[str, Any]:
+def checked_settings(owner: str, settings: Collection[Setting], options: Mapping[str, str]) -> dict[str, Any]:
     """A value for each setting: the one in `options`, or its default."""
-    known = {setting.key: setting for setting in settings}
-    if unknown := [key for key in options if key not in known]:
-        raise MyocueError(f"{owner} has no setting {unknown[0]!r}. It has: {', '.join(known)}.")
-    defaults = {key: setting.default for key, setting in known.items()}
-    return defaults | {key: known[key].parse(value) for key, value in options.items()}
+    return {setting.key: setting.default for setting in settings} | parsed_settings(settings, options, owner)
 
 
 def check_range(settings: Mapping[str, Any], key: str, low: float, high: float) -> None:

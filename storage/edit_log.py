@@ -71,7 +71,8 @@ def apply(session: Session, edit: Edit) -> None:
         for trial in edit.removed:
             trials.remove(trial)
         for name, channel in edit.bad + edit.good:
-            range(len(session.streams[name].info.channels)).index(channel)
+            if not 0 <= channel < len(session.streams[name].info.channels):
+                raise ValueError("there is no such channel")
         if edit.channel_names and edit.channel_names[0] != session.emg.info.channels:
             raise ValueError("the channels have other names")
     except (ValueError, KeyError) as error:
@@ -162,7 +163,7 @@ def _claim(path: Path) -> BinaryIO:
     deadline = time.monotonic() + _WAIT_S
     while time.monotonic() < deadline:
         log = path.open("ab")
-        log.seek(_LARGEST_BYTES)  # Windows locks the byte at this place, and readers must not meet it
+        log.seek(_LARGEST_BYTES)  # Windows locks the byte at this place, which no reader reaches
         with suppress(FileNotFoundError):  # its last writer deleted it meanwhile
             if lock(log) and os.path.samestat(os.fstat(log.fileno()), path.stat()):
                 return log

@@ -10,14 +10,15 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from myocue.core.errors import MyocueError
-from myocue.core.limits import MAX_OBJECTS
+from myocue.core.limits import MAX_OBJECTS, MAX_ROWS
 from myocue.core.options import FORCE, worded
 
 if TYPE_CHECKING:
     import h5py
+    from numpy.typing import NDArray
 
 T = TypeVar("T")
 PATIENCE_S = 5.0  # antivirus and sync programs hold a new file for a moment
@@ -220,6 +221,21 @@ def read_hdf5(path: Path) -> h5py.File:
         if isinstance(error, PermissionError):
             raise _unreadable(path) from error
         raise
+
+
+def read_small(group: h5py.Group, name: str, dimensions: int) -> NDArray[Any]:
+    """A column, or rows of pairs, that is read whole."""
+    import h5py
+
+    from myocue.storage.file_texts import read_whole
+
+    data = h5py.h5d.open(group.id, name.encode())
+    shape = data.shape
+    if len(shape) != dimensions or shape[1:] not in ((), (2,)):
+        raise ValueError(f"{group.name}/{name} has an impossible shape")
+    if shape[0] > MAX_ROWS:
+        raise ValueError(f"{group.name}/{name} has more than {MAX_ROWS} rows")
+    return read_whole(data)
 
 
 def _unreadable(path: Path) -> FileHeld:

@@ -81,7 +81,7 @@ class _Samples:
         self._bad_channels = tuple(earlier.get("bad_channels", ()))
         self._dtype = np.dtype(info.dtype).newbyteorder("<")
         self._row = self._dtype.itemsize * len(info.channels)
-        # For each piece, compactly, since an hour has a million: its first sample, and where its bytes are.
+        # Each piece's first sample and file offset, in compact arrays, since an hour has a million pieces.
         # A gap's offset is the negated offset of the row that it repeats, or 0 if there is none.
         self._starts = array("q")
         self._offsets = array("q")
@@ -117,7 +117,7 @@ class _Samples:
 
     def _add_gap(self, samples: int) -> None:
         if samples > 0:
-            touches = self._gaps and self._gaps[-1].start + self._gaps[-1].samples == self.count
+            touches = self._gaps and self._gaps[-1].stop == self.count
             start = self._gaps.pop().start if touches else self.count
             self._append(-self._last_row, samples)
             self._gaps.append(Gap(start, self.count - start))

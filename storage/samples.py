@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from myocue.core.errors import MyocueError
 from myocue.core.limits import MAX_ROWS
 from myocue.core.options import worded
-from myocue.core.runs import runs
+from myocue.core.runs import joined_runs, runs
 from myocue.core.session import Gap, Session, Stream
 from myocue.core.text.wording import listed
 from myocue.core.verdict import Concern
@@ -120,9 +120,10 @@ class Samples:
                 found = _checksums(self._read(slice(block * rows, end * rows)), rows)
                 failed += (block + np.flatnonzero(self._checksums[block:end] != found)).tolist()
                 self._unverified[block:end] = False
-        for neighbours in np.split(failed, np.flatnonzero(np.diff(failed) > 1) + 1) if failed else ():
-            start, stop = int(neighbours[0]) * rows, min(len(self), int(neighbours[-1] + 1) * rows)
-            mark_damaged(self._gaps, self._damaged, Gap(start, stop - start))
+        if failed:
+            blocks = joined_runs(np.column_stack([failed, np.add(failed, 1)]), 0)
+            for start, stop in np.minimum(blocks * rows, len(self)).tolist():
+                mark_damaged(self._gaps, self._damaged, Gap(start, stop - start))
         return bool(failed)
 
     def _before(self, gap: Gap) -> NDArray[Any]:

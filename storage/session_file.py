@@ -20,12 +20,12 @@ from myocue import __version__
 from myocue.core.artefact import Artefact
 from myocue.core.errors import MyocueError
 from myocue.core.layout import Layout
-from myocue.core.limits import MAX_ROWS, MAX_STREAMS, check_stream
+from myocue.core.limits import MAX_STREAMS, check_stream
 from myocue.core.options import worded
 from myocue.core.session import Event, Gap, Metadata, Session, Stream, StreamInfo, StreamKind, Trial
 from myocue.core.setup import stored_setup
 from myocue.storage import edit_log
-from myocue.storage.files import DAMAGE, create_hdf5, damaged, open_hdf5
+from myocue.storage.files import DAMAGE, create_hdf5, damaged, open_hdf5, read_small
 from myocue.storage.journal import journal_path, unfinished
 from myocue.storage.samples import Samples, write_samples
 from myocue.storage.study_table import apply_table
@@ -117,7 +117,7 @@ def open_session(path: str | Path) -> Session:
         times = [time_s for trial in trials for time_s in (trial.start_s, trial.stop_s)]
         if not all(time_s is not None and abs(time_s) < _LONGEST_S for time_s in times):
             raise ValueError("a trial has an impossible time")
-        edits = [edit_log.from_json(text) for text in _small(file, "edits", 1)] if "edits" in file else []
+        edits = [edit_log.from_json(text) for text in read_small(file, "edits", 1)] if "edits" in file else []
         session = Session(
             _read_streams(path, file), trials, events, _read_meta(file), path, file.close, edits
         )
@@ -215,12 +215,12 @@ def _read_stream(path: Path, name: str, group: h5py.Group) -> Stream:
     check_stream(info)
     count = len(info.channels)
     owners: dict[int, tuple[int, ...]] = {}
-    for row, channel in _small(group, "gap_channels", 2).tolist() if "gap_channels" in group else ():
+    for row, channel in read_small(group, "gap_channels", 2).tolist() if "gap_channels" in group else ():
         owners[row] = (*owners.get(row, ()), int(channel))
-    spans = enumerate(_small(group, "gaps", 2).tolist())
+    spans = enumerate(read_small(group, "gaps", 2).tolist())
     gaps = [Gap(int(start), int(samples), owners.get(row, ())) for row, (start, samples) in spans]
-    known = [Gap(int(k), int(n)) for k, n in _small(group, "damaged", 2)] if "damaged" in group else []
-    bad = tuple(map(int, _small(group, "bad_channels", 1))) if "bad_channels" in group else ()
+    known = [Gap(int(k), int(n)) for k, n in read_small(group, "damaged", 2)] if "damaged" in group else []
+    bad = tuple(map(int, read_small(group, "bad_channels", 1))) if "bad_channels" in group else ()
     marked = tuple(_read_table(group["artefacts"], Artefact)) if "artefacts" in group else ()
     checks = {
         "artefact": all(0 <= one.channel < count and 0 <= one.start_s < one.stop_s for one in marked),
@@ -235,24 +235,9 @@ def _read_stream(path: Path, name: str, group: h5py.Group) -> Stream:
     }
     if wrong := [part for part, holds in checks.items() if not holds]:
         raise ValueError(f"stream {name} has an impossible {wrong[0]}")
-    stream = Stream(info, None, gaps, _small(group, "clock", 2).astype(float), bad, known, marked)
+    stream = Stream(info, None, gaps, read_small(group, "clock", 2).astype(float), bad, known, marked)
     stream.data = Samples(path, data, group.get("checksums"), stream)
     return stream
-
-
-def _small(group: h5py.Group, name: str, dimensions: int) -> NDArray[Any]:
-    """A column, or rows of pairs, that is read whole."""
-    import h5py
-
-    from myocue.storage.file_texts import read_whole
-
-    data = h5py.h5d.open(group.id, name.encode())
-    shape = data.shape
-    if len(shape) != dimensions or shape[1:] not in ((), (2,)):
-        raise ValueError(f"{group.name}/{name} has an impossible shape")
-    if shape[0] > MAX_ROWS:
-        raise ValueError(f"{group.name}/{name} has more than {MAX_ROWS} rows")
-    return read_whole(data)
 
 
 def _write_table(group: h5py.Group, kind: type[Trial | Event | Artefact], rows: Sequence[object]) -> None:
@@ -271,7 +256,7 @@ def _read_table(group: h5py.Group, kind: type[Trial | Event | Artefact]) -> list
     for column in fields(kind):
         if column.name in _OPTIONAL_COLUMNS[kind] and column.name not in group:
             continue
-        values = _small(group, column.name, 1).tolist()
+        values = read_small(group, column.name, 1).tolist()
         if column.type is str:
             columns[column.name] = [value.decode() for value in values]
         elif column.type is bool or column.type is int:

@@ -14,6 +14,7 @@ from myocue.core.session import Session
 from myocue.core.text.wording import counted, listed
 from myocue.storage.edit_log import log_path
 from myocue.storage.files import check_target, patiently
+from myocue.storage.importers.folders import stem_of
 from myocue.storage.journal import journal_path, unfinished, unused_path
 from myocue.storage.study_table import read_table, session_key, write_table
 
@@ -36,7 +37,7 @@ def read_names(paths: Sequence[Path], pattern: str) -> dict[Path, dict[str, str]
         raise MyocueError("Nothing in the pattern shows where one column ends. Put the _ or - between them.")
     literals = [".*?".join(map(re.escape, text.split("*"))) for text in parts[::2]]
     expression = re.compile("(.+?)".join(literals), re.IGNORECASE)
-    matches = {path: expression.fullmatch(Path(path.name.removesuffix(".gz")).stem) for path in paths}
+    matches = {path: expression.fullmatch(stem_of(path)) for path in paths}
     return {path: dict(zip(columns, m.groups(), strict=True)) if m else {} for path, m in matches.items()}
 
 

@@ -17,7 +17,7 @@ from myocue.core.errors import MyocueError
 from myocue.core.session import Session, StudyRow
 from myocue.storage.exporters.spreadsheet import ENCODING, cell
 from myocue.storage.files import whole_file
-from myocue.storage.importers.base.decoding import normalised, read_lines
+from myocue.storage.importers.base.decoding import Row, normalised, read_lines, split_rows
 
 NAME = "study.csv"
 COLUMNS = ("session", "subject", "group", "condition")
@@ -183,19 +183,12 @@ def _read(path: Path, _version: tuple[int, ...]) -> StudyTable:
     return table
 
 
-_Line = tuple[int, list[str]]
-
-
-def _split(path: Path, lines: list[str]) -> tuple[str, list[list[str]], list[str], list[_Line]]:
+def _split(path: Path, lines: list[str]) -> tuple[str, list[list[str]], list[str], list[Row]]:
     """The separator, the title, the header and the rows. The header is the widest row that says session."""
     found = []
     for separator in _SEPARATORS:
-        reader = csv.reader((f"{line}\n" for line in lines), delimiter=separator, skipinitialspace=True)
-        try:
-            rows = [(reader.line_num, [_cell(text) for text in cells]) for cells in reader]
-        except csv.Error:
-            continue
-        rows = [(line, cells) for line, cells in rows if any(cells) and not cells[0].startswith("sep=")]
+        rows = [(line, list(map(_tidy, cells))) for line, cells in split_rows(lines, separator)]
+        rows = [(line, cells) for line, cells in rows if not cells[0].startswith("sep=")]
         headers = [k for k, (_, cells) in enumerate(rows) if "session" in map(str.casefold, cells)]
         if headers:
             header = rows[headers[0]][1]
@@ -206,7 +199,7 @@ def _split(path: Path, lines: list[str]) -> tuple[str, list[list[str]], list[str
     return max(found, key=lambda one: len(one[2]))
 
 
-def _columns(path: Path, header: list[str], rows: list[_Line]) -> list[str]:
+def _columns(path: Path, header: list[str], rows: list[Row]) -> list[str]:
     """A name for each place, which is empty where there is nothing below it."""
     names = [name.casefold() if name.casefold() in COLUMNS else name for name in header]
     folded = [name.casefold() for name in names if name]
@@ -230,11 +223,6 @@ def _unify_case(table: StudyTable) -> None:
                 row[column] = first
                 if (note := f"In {NAME}, the {column} {text} is taken to be {first}.") not in table.notes:
                     table.notes.append(note)
-
-
-def _cell(text: str) -> str:
-    """Without the apostrophe that keeps a spreadsheet from running text as a formula."""
-    return re.sub(r"^'(?=[=+@\d-])", "", _tidy(text))
 
 
 def _tidy(text: str) -> str:

@@ -50,7 +50,7 @@ def checked(function: Callable[P, R]) -> Callable[P, R]:
 
     @cache
     def hints() -> dict[str, Any]:
-        """Not of the result, whose type may be imported only for type checkers."""
+        """The return type is left out, since it may be imported only for type checkers."""
         given = {key: hint for key, hint in function.__annotations__.items() if key != "return"}
         return get_type_hints(SimpleNamespace(__annotations__=given), inspect.unwrap(function).__globals__)
 
@@ -112,8 +112,9 @@ def _checked(value: object, hint: Any, name: str, key: str) -> object:
     wanted = f"{', '.join(others)} or {last}" if others else last
     is_data = bool(getattr(value, "shape", ())) or hasattr(value, "get_data")
     given = f"this {type(value).__name__}" if is_data else reprlib.repr(value)
-    is_recording = key in ("session", "sessions", "paths")
-    advice = " Session.from_array, from_dataframe and from_mne make a session." * (is_data and is_recording)
+    advice = ""
+    if is_data and key in ("session", "sessions", "paths"):
+        advice = " Session.from_array, from_dataframe and from_mne make a session."
     raise MyocueError(f"{name}: {key} must be {wanted}, not {given}.{advice}")
 
 

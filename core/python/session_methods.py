@@ -169,7 +169,7 @@ class SessionMethods(Displayed):
             f"{counted(len(info.channels), 'channel')} at {info.rate_hz:g} Hz in {info.unit}",
             f"{self.emg.duration_s:.1f} s",
             counted(len(self.trials), "trial"),
-            "simulated" * self.meta.simulated,
+            "simulated" if self.meta.simulated else "",
         ]
 
     def _facts(self: Any) -> dict[str, str]:

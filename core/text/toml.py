@@ -11,7 +11,7 @@ def read_toml_text(path: Path) -> str:
 
 
 def toml_value(value: object) -> str:
-    """JSON's strings, numbers and lists are TOML's, but for one control character."""
+    """JSON's strings, numbers and lists are valid TOML, once the DEL character is escaped."""
     if isinstance(value, dict):
         return "{ " + ", ".join(f"{key} = {toml_value(item)}" for key, item in value.items()) + " }"
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -16,11 +16,11 @@ _JOLT_HZ = 7.0
 _JOLT_FADES_S = 0.08
 _DROPOUT_S = (0.5, 2.0)
 _BETWEEN_DROPOUTS_S = (3.0, 7.0)
-_REACH_S = 2.0  # no event is felt for longer than this
+_REACH_S = 2.0  # no event affects the signal for longer than this
 
 
 class _Events:
-    """Times without end. `plant` notes the event at a time, and returns the wait for the next."""
+    """An endless series of events. `plant` records one at a given time, and returns the wait to the next."""
 
     def __init__(self, first_s: float, plant: Callable[[float], float]) -> None:
         self._next_s = first_s
@@ -29,7 +29,7 @@ class _Events:
         self._near: deque[tuple[int, float]] = deque()
 
     def near(self, times: Array) -> list[int]:
-        """The numbers of the events that may be felt at these times."""
+        """The numbers of the events that may affect the signal at these times."""
         while self._next_s < times[-1] + _REACH_S:
             self._near.append((self._count, self._next_s))
             self._count += 1

@@ -7,7 +7,7 @@ import numpy as np
 from myocue.devices.sim.anatomy import Array
 
 _CHANGE_S = 0.2  # to go from one strength to another
-_REMEMBERED = 300  # changes of strength: enough for the latest subject, whose changes wait their turn
+_REMEMBERED = 300  # changes of strength; a late subject has many that are still to take effect
 _ALMOST_FULL = 1 - 1e-9
 
 

@@ -83,7 +83,7 @@ class Amplifier:
         self._hum = (turned[:, None] * shares[:, None]).reshape(-1, channels)
 
     def move_limb(self, channels: tuple[int, ...]) -> None:
-        """From now on the other channels, being on a limb that rests, hear little. With none, all hear."""
+        """`channels` are on the moving limb, and the others pick up little. None given means all."""
         self._limb[:] = _OTHER_LIMB if channels else 1.0
         self._limb[list(channels)] = 1.0
 

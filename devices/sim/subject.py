@@ -96,7 +96,7 @@ class Subject:
         return movement if _has_pose(movement) else invent(movement, self._joints)
 
     def perform(self, action: Action, rng: np.random.Generator, risen_s: float = 0.0) -> None:
-        """`risen_s` is for how long it has already been building up this effort."""
+        """`risen_s` is the time that the subject has already spent building up this effort."""
         if action.posture:
             self._postures = sorted([*self._postures, (action.start_s, action.posture == "prone")])
         if is_rest(action.movement) or action.duration_s <= 0:

@@ -1,10 +1,10 @@
 """What real people and devices do wrong: the settings, and the record of what was planted."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from myocue.core.cycles import side_named
 from myocue.core.errors import MyocueError
 from myocue.core.session import SIDES
 from myocue.core.settings import Setting
@@ -105,7 +105,7 @@ def _weak_channels(settings: Mapping[str, Any], channels: Sequence[str]) -> list
     side = (settings["weak"] or "").casefold()
     if side not in SIDES:
         return [number - 1 for number in listed_numbers(settings, "weak", "channels", 1, len(channels))]
-    found = [k for k, name in enumerate(channels) if side in re.split(r"[\W_]+", name.casefold())]
+    found = [k for k, name in enumerate(channels) if side_named(name) == side]
     if not found:
         raise MyocueError(
             f"No electrode is named as being on the {side}. Name the muscles, as in "

@@ -1,6 +1,5 @@
 """Trials from an events table: delimited text with a start, an end or a duration, and a label in each row."""
 
-import csv
 import math
 import re
 from collections import Counter
@@ -13,7 +12,16 @@ from myocue.core.errors import MyocueError
 from myocue.core.options import Option
 from myocue.core.session import Event, Trial
 from myocue.core.text.wording import counted
-from myocue.storage.importers.base.decoding import decimal_mark, is_number, number, read_lines
+from myocue.storage.importers.base.columns import words
+from myocue.storage.importers.base.decoding import (
+    Row,
+    decimal_mark,
+    is_number,
+    number,
+    read_lines,
+    split_rows,
+)
+from myocue.storage.importers.base.timing import SECONDS
 
 UNITS = ("s", "ms", "samples")
 LENGTH = Option("length_s", "--length", "Trial length")
@@ -29,16 +37,15 @@ _NAMES = {  # each in order of preference
     "side": ("side", "context", "leg", "foot"),
 }
 _UNIT_WORDS = {
-    "s": {"s", "sec", "secs", "second", "seconds"},
-    "ms": {"ms", "msec", "millisecond", "milliseconds"},
+    "s": {"second", *(word for word, seconds in SECONDS.items() if seconds == 1)},
+    "ms": {"millisecond", *(word for word, seconds in SECONDS.items() if seconds == 1e-3)},
     "samples": {"sample", "samples", "index", "idx"},
 }
-_OTHER_UNITS = {"min", "minutes", "us", "µs", "μs", "ns", "frame", "frames"}
+_OTHER_UNITS = {"frame", "frames", *SECONDS}.difference(*_UNIT_WORDS.values())
 _ALL_UNITS = _OTHER_UNITS.union(*_UNIT_WORDS.values())
 _TOTALS = {"total", "totals", "sum", "mean", "average"}
 _REST = {"rest", "0"}
 _CLOCK = re.compile(r"(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)")
-_Row = tuple[int, list[str]]  # its line in the file, and its cells
 
 
 @dataclass(frozen=True)
@@ -57,11 +64,7 @@ def read_trials(path: Path, rate_hz: float, options: TableOptions, notes: list[s
     if path.is_file() and path.stat().st_size > _LARGEST_BYTES:
         raise MyocueError(f"{path} is too large for an events table. Give a file with one row a trial.")
     header, rows = _table(path, read_lines(path, options.encoding, notes))
-    if (
-        header
-        and len(rows) > 1
-        and all(_words(cell) <= _ALL_UNITS and not _is_time(cell) for cell in rows[0][1])
-    ):
+    if header and len(rows) > 1 and all(map(_is_unit, rows[0][1])):
         header = [f"{name} {unit}" for name, unit in zip(header, rows.pop(0)[1], strict=False)]
     if len(rows) > 1 and _TOTALS & {cell.lower().rstrip(":") for cell in rows[-1][1]}:
         notes.append(f"Line {rows.pop()[0]} of {path.name} is a total, and was left out.")
@@ -122,11 +125,11 @@ def read_events(
     return [Event("marker", row.start_s, f"{row.side} {row.label}".strip()) for row in rows]
 
 
-def _table(path: Path, lines: list[str]) -> tuple[list[str], list[_Row]]:
+def _table(path: Path, lines: list[str]) -> tuple[list[str], list[Row]]:
     """The header, if any, and the rows. The best separator gives a header, then fits the most rows."""
-    best: tuple[tuple[bool, int], list[str], list[_Row]] = ((False, 0), [], [])
+    best: tuple[tuple[bool, int], list[str], list[Row]] = ((False, 0), [], [])
     for separator in "\t;|, ":
-        rows = _split(lines, separator)
+        rows = split_rows(lines, separator)
         place = next((k for k in range(len(rows) - 1) if _is_header(rows[k][1], rows[k + 1 :])), None)
         header = [] if place is None else rows[place][1]
         rows = [row for row in rows[0 if place is None else place + 1 :] if _is_content(row[1], header)]
@@ -158,17 +161,7 @@ def _table(path: Path, lines: list[str]) -> tuple[list[str], list[_Row]]:
     return header, [(line, cells + [""] * (width - len(cells))) for line, cells in rows]
 
 
-def _split(lines: list[str], separator: str) -> list[_Row]:
-    texts = (line.strip() if separator == " " else line for line in lines)
-    reader = csv.reader((text + "\n" for text in texts), delimiter=separator, skipinitialspace=True)
-    try:
-        rows = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
-    except csv.Error:
-        return []
-    return [(line, cells) for line, cells in rows if any(cells)]
-
-
-def _is_header(cells: list[str], below: list[_Row]) -> bool:
+def _is_header(cells: list[str], below: list[Row]) -> bool:
     start = None if any(map(_is_time, cells)) else _named_columns(cells).get("start")
     return start is not None and any(
         len(row) > start and _is_time(row[start]) and (len(cells) > 1) == (len(row) > 1)
@@ -186,22 +179,22 @@ def _is_time(cell: str) -> bool:
     return is_number(cell) or bool(_CLOCK.fullmatch(cell))
 
 
-def _words(name: str) -> set[str]:
-    return set(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))
+def _is_unit(cell: str) -> bool:
+    return _ALL_UNITS.issuperset(words(cell)) and not _is_time(cell)
 
 
 def _named_columns(header: list[str]) -> dict[str, int]:
     columns: dict[str, int] = {}
     for role, names in _NAMES.items():
-        free = [(k, _words(cell)) for k, cell in enumerate(header) if k not in columns.values()]
+        free = [(k, set(words(cell))) for k, cell in enumerate(header) if k not in columns.values()]
         free.sort(key=lambda pair: "planned" in pair[1])
-        found = [k for name in names for k, words in free if words & {name, name + "s", name + "time"}]
+        found = [k for name in names for k, said in free if said & {name, name + "s", name + "time"}]
         if found:
             columns[role] = found[0]
     return columns
 
 
-def _unnamed_columns(path: Path, rows: list[_Row]) -> dict[str, int]:
+def _unnamed_columns(path: Path, rows: list[Row]) -> dict[str, int]:
     columns = list(zip(*(cells for _, cells in rows), strict=False))
     timed = [k for k, cells in enumerate(columns) if sum(map(_is_time, cells)) > len(cells) / 2]
     texts = [k for k, cells in enumerate(columns) if k not in timed and any(cells)]
@@ -213,15 +206,15 @@ def _unnamed_columns(path: Path, rows: list[_Row]) -> dict[str, int]:
 
 
 def _unit(path: Path, header: list[str], column: int) -> str:
-    words = _words(header[column]) if header else set()
-    if words & _OTHER_UNITS:
+    said = set(words(header[column])) if header else set()
+    if said & _OTHER_UNITS:
         raise MyocueError(
             f"{path}: convert the column {header[column]!r} to seconds, milliseconds or samples."
         )
-    return next((unit for unit, spellings in _UNIT_WORDS.items() if words & spellings), "")
+    return next((unit for unit, spellings in _UNIT_WORDS.items() if said & spellings), "")
 
 
-def _time(path: Path, row: _Row, column: int, decimal: str, per_second: float) -> float:
+def _time(path: Path, row: Row, column: int, decimal: str, per_second: float) -> float:
     cell = row[1][column]
     if clock := _CLOCK.fullmatch(cell):
         return int(clock[1] or 0) * 3600 + int(clock[2]) * 60 + float(clock[3].replace(",", "."))

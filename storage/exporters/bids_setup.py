@@ -6,6 +6,14 @@ from typing import Any
 from myocue.core.session import Session
 
 ELECTRODE_COLUMNS = ("name", "x", "y", "z", "coordinate_system", "type")
+# The sidecar's field for each detail of a set-up. BIDS has none for an electrode's size, so that one is ours.
+SETUP_FIELDS = {
+    "ElectrodeType": "electrode_type",
+    "ElectrodeSize": "electrode_size",
+    "InterelectrodeDistance": "spacing_mm",
+    "SkinPreparation": "skin_preparation",
+    "ManufacturersModelName": "amplifier",
+}
 
 
 @dataclass(frozen=True)
@@ -16,16 +24,8 @@ class Coordinates:
 
 
 def setup_fields(session: Session) -> dict[str, Any]:
-    """For the recording's sidecar. BIDS has no field for an electrode's size, so that one is our own."""
-    setup = session.setup
-    fields = {
-        "ElectrodeType": setup.electrode_type,
-        "ElectrodeSize": setup.electrode_size,
-        "InterelectrodeDistance": setup.spacing_mm,
-        "SkinPreparation": setup.skin_preparation,
-        "ManufacturersModelName": setup.amplifier,
-    }
-    return {key: value for key, value in fields.items() if value}
+    known = session.setup.known()
+    return {key: known[detail] for key, detail in SETUP_FIELDS.items() if detail in known}
 
 
 def placement(session: Session) -> str:

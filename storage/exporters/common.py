@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from myocue.core.errors import MyocueError
 from myocue.core.progress import Progress
 from myocue.core.session import Session, Stream, Trial
 from myocue.storage.files import check_target, whole_file
@@ -45,19 +44,9 @@ class Meter:
         """Each block's first sample, and its numbers as they are stored."""
         step = max(1, BLOCK_VALUES // len(stream.info.channels))
         for start in range(0, stream.samples, step):
-            block = read_block(stream, start, start + step)
+            block = np.asarray(stream.data[start : start + step])
             yield start, block
             self.count(block.size, text)
-
-
-def read_block(stream: Stream, start: int, stop: int) -> NDArray[Any]:
-    """A failure here must not be blamed on the file being written."""
-    try:
-        return np.asarray(stream.data[start:stop])
-    except OSError as error:
-        raise MyocueError(
-            f"The samples of {stream.info.name} cannot be read ({error}). Restore the session from a backup."
-        ) from error
 
 
 def main_first(session: Session) -> list[Stream]:

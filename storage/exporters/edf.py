@@ -18,7 +18,6 @@ from myocue.storage.exporters.common import (
     ascii_text,
     distinct,
     main_first,
-    read_block,
     whole_files,
 )
 from myocue.storage.exporters.edf_annotations import AnnotationSignal, missing_spans, session_annotations
@@ -147,7 +146,7 @@ class EdfWriter:
                 np.arange(first * each, (first + count) * each) * self._resampling_ratio(n)
             ).astype(np.intp)
             places = np.minimum(places, stream.samples - 1)
-            values = stream.info.to_unit(read_block(stream, places[0], places[-1] + 1)[places - places[0]])
+            values = stream.info.to_unit(stream.data[places[0] : places[-1] + 1][places - places[0]])
             values[~np.isfinite(values)] = 0
         else:
             values = np.zeros((count * each, len(ranges)))

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from myocue.core.runs import runs
+from myocue.core.runs import joined_runs, runs
 from myocue.core.session import Session, Stream
 from myocue.storage.exporters.common import Meter
 from myocue.storage.exporters.edf_numbers import Records
@@ -33,14 +33,11 @@ def session_annotations(session: Session) -> list[Annotation]:
 def missing_spans(stream: Stream, channels: NDArray[np.bool_], meter: Meter) -> list[Annotation]:
     """Where any of `channels` is not a number. Spans that nearly touch are joined."""
     rate = stream.info.rate_hz
-    spans: list[list[int]] = []
+    found = []
     for start, block in meter.blocks(stream, "Finding missing values"):
         missing = ~np.isfinite(block[:, channels]).all(axis=1)
-        for first, stop in (start + runs(missing)).tolist():
-            if spans and first - spans[-1][1] < _JOIN_S * rate:
-                spans[-1][1] = stop
-            else:
-                spans.append([first, stop])
+        found.append(joined_runs(start + runs(missing), _JOIN_S * rate))
+    spans = joined_runs(np.vstack(found), _JOIN_S * rate).tolist()
     return [(a / rate, (b - a) / rate, f"BAD not a number: {stream.info.name}") for a, b in spans]
 
 

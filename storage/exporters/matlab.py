@@ -77,7 +77,7 @@ def _stream_values(stream: Stream) -> dict[str, Any]:
         "channels": np.array(info.channels, object).reshape(1, -1),
         "bad_channels": np.array(stream.bad_channels, float).reshape(1, -1) + 1,
         "positions": np.array(info.layout.positions if info.layout else (), float).reshape(-1, 2),
-        "gaps": np.array([(g.start + 1, g.start + g.samples) for g in stream.gaps], float).reshape(-1, 2),
+        "gaps": np.array([(g.start + 1, g.stop) for g in stream.gaps], float).reshape(-1, 2),
         "gap_channels": np.array(owners, float).reshape(-1, count),
     }
 

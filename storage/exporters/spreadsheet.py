@@ -10,6 +10,7 @@ from typing import Any, TextIO
 
 ENCODING = "utf-8-sig"  # without a byte-order mark, spreadsheets assume the system's code page
 _FORMULA = re.compile(r"[\t\r]|(?!-\d+(\.\d+)?\Z)\s*[=+@-]")
+_ESCAPE = re.compile(r"\A'(?=[\t\r]|\s*[=+@-]|\d[\d\W]*\Z)")
 
 
 def create_csv(path: Path) -> TextIO:
@@ -33,3 +34,8 @@ def cell(value: object) -> object:
     if isinstance(value, list):
         return " ".join(f"{number:g}" for number in value)
     return "'" + value if isinstance(value, str) and _FORMULA.match(value) else value
+
+
+def unescaped(text: str) -> str:
+    """Without the ' that `cell` adds, or that people type to keep a number or a date as text."""
+    return _ESCAPE.sub("", text)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from myocue.core.errors import MyocueError
 from myocue.core.options import PATTERN
+from myocue.core.text.wording import natural
 from myocue.storage.importers.base.questions import Answer
 from myocue.storage.importers.bids import dataset
 from myocue.storage.importers.formats.endings import OFTEN_BESIDE, is_recording, main_file, preferred
@@ -33,7 +34,7 @@ def list_files(paths: Sequence[Path]) -> list[Path]:
             found = preferred([file for file in path.rglob("*") if _is_wanted(file, path)])
             if not found:
                 raise MyocueError(f"The folder {path} holds no recordings of a known format. Choose another.")
-            files += sorted(found, key=_natural)
+            files += sorted(found, key=lambda file: natural(file.as_posix().lower()))
         elif path.is_file():
             files.append(path)
         else:
@@ -80,12 +81,6 @@ def without_paperwork(files: Sequence[Path]) -> list[Path]:
     return [file for file in files if file.suffix.lower() not in OFTEN_BESIDE] or list(files)
 
 
-def suggest_pattern(files: Sequence[Path]) -> str:
-    """A pattern under which the files are repetitions of several labels, or "" if none is plain."""
-    readings = suggest_patterns(files)
-    return readings[0].value if len(readings) == 1 else ""
-
-
 def suggest_patterns(files: Sequence[Path]) -> list[Answer]:
     """Every reading of the names as repetitions of several labels, each with what it would give."""
     if any(map(dataset.is_recording, files)):
@@ -106,7 +101,7 @@ def suggest_patterns(files: Sequence[Path]) -> list[Answer]:
 
 
 def _patterns_of_names(files: Sequence[Path]) -> list[str]:
-    """Of two numbers either may be the repetition, unless a word such as rep stands before just that one."""
+    """Either of two numbers may be the repetition, unless a word such as rep comes before just one."""
     rows = [re.findall(r"\d+|[^\W\d_]+(?:[-_ ][^\W\d_]+)*|.", stem_of(file)) for file in files]
     if len({len(row) for row in rows}) != 1 or len(files) < 4:
         return []
@@ -128,12 +123,6 @@ def _patterns_of_names(files: Sequence[Path]) -> list[str]:
 def _is_wanted(file: Path, folder: Path) -> bool:
     hidden = any(part.startswith((".", "__MACOSX", "~$")) for part in file.relative_to(folder).parts)
     return not hidden and not _PAPERWORK.fullmatch(file.name) and file.is_file() and is_recording(file)
-
-
-def _natural(path: Path) -> list[str | int]:
-    return [
-        int(part) if k % 2 else part.lower() for k, part in enumerate(re.split(r"(\d+)", path.as_posix()))
-    ]
 
 
 def _compiled(pattern: str) -> re.Pattern[str]:

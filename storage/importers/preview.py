@@ -59,9 +59,9 @@ def preview(paths: Sequence[Path], options: Mapping[str, Any], progress: Progres
     try:
         files = folders.list_files(paths)
         found.files = list(map(str, files))
-        recordings_only = folders.without_paperwork(files)
-        found.suggested_pattern = folders.suggest_pattern(recordings_only)
-        found.suggested_patterns = folders.suggest_patterns(recordings_only)
+        found.suggested_patterns = folders.suggest_patterns(folders.without_paperwork(files))
+        if len(found.suggested_patterns) == 1:
+            found.suggested_pattern = found.suggested_patterns[0].value
         is_study = len(paths) == 1 and len(dataset.recordings(Path(paths[0]))) > 1
         session = import_recording(files[0] if is_study else paths, progress=progress, seen=keep, **options)
         found.result = summary(session)
@@ -72,7 +72,7 @@ def preview(paths: Sequence[Path], options: Mapping[str, Any], progress: Progres
         found.asks_for = error.option.keyword if error.option else ""
         found.answers = error.answers if isinstance(error, Question) else []
     if recordings:
-        shown = recordings[-1] if found.problem.startswith(str(recordings[-1].path)) else recordings[0]
+        shown = recordings[0] if recordings[-1].assembled else recordings[-1]
         found.format = shown.format
         found.columns = [
             _column(number, signal) for number, signal in enumerate(shown.signals[:MAX_COLUMNS], 1)

@@ -60,11 +60,12 @@ def assemble(recording: Recording, options: Options, keep_flat: Collection[int] 
         recorded=recording.recorded,
         **recording.meta,
     )
+    recording.assembled = True
     return session
 
 
 def _check_not_transposed(recording: Recording, options: Options) -> None:
-    """A table with more columns than rows is probably transposed."""
+    """A table of over 40 columns that has fewer rows than columns is probably transposed."""
     rows = max(len(signal.values) for signal in recording.signals)
     count = len(recording.signals)
     if (
@@ -144,7 +145,7 @@ def _grouped(signals: Sequence[Signal], key: Callable[[Signal], object]) -> list
 
 
 def _precedence(signals: Sequence[Signal]) -> tuple[bool, int, float]:
-    """Of EMG at several rates the main stream has the most channels, unless they are too slow for EMG."""
+    """Where the EMG has several rates, the main stream is the widest of those that are fast enough."""
     rate = signals[0].rate_hz or 1000 / signals[0].every
     return rate >= 100, len(signals), rate
 

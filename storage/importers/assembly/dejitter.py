@@ -57,7 +57,7 @@ def _places(steps: NDArray[np.float64]) -> NDArray[np.int64]:
 
 
 def _period(seconds: NDArray[np.float64], places: NDArray[np.int64], span: int) -> float:
-    """The slope of the stamps within runs that hold no known dropout, and then not too many unknown ones."""
+    """The stamps' slope between the known dropouts. With none known, a robust mean of local slopes."""
     breaks = np.flatnonzero(np.diff(places) > 1) + 1
     if len(breaks):
         runs = [(t - t.mean(), np.arange(len(t)) - (len(t) - 1) / 2) for t in np.split(seconds, breaks)]

@@ -1,6 +1,7 @@
 """Which columns are EMG, labels, time and the rest: as the user or the format says, or else inferred."""
 
 from collections.abc import Collection, Sequence
+from typing import NoReturn
 
 import numpy as np
 
@@ -172,7 +173,7 @@ def _ask_variable(recording: Recording, found: Sequence[Signal]) -> Question:
     )
 
 
-def _no_emg(recording: Recording) -> list[Signal]:
+def _no_emg(recording: Recording) -> NoReturn:
     known = listing(recording.signals)
     raise Question(
         f"No column of {recording.path} looks like EMG. Choose them with {CHANNELS}"

@@ -44,7 +44,7 @@ def from_labels(labels: NDArray[Any], edges: NDArray[np.intp], rate_hz: float) -
 def from_marks(marks: Sequence[Marker], end_s: float, how: str) -> tuple[list[Trial], list[Event]]:
     """Marks with a duration, and pairs such as "fist start" and "fist stop", are trials; the rest events.
 
-    If `how` is "markers", each of the rest starts a trial that lasts until the next. If "none", none is.
+    If `how` is "markers", each event also starts a trial that lasts until the next. "none" gives no trials.
     """
     trials, points = [], []
     for mark in sorted(marks, key=lambda mark: mark.time_s):

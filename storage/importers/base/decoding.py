@@ -1,6 +1,7 @@
 """Text and numbers as people's programs save them."""
 
 import codecs
+import csv
 import gzip
 import math
 import re
@@ -12,8 +13,11 @@ from pathlib import Path
 
 from myocue.core.errors import MyocueError
 from myocue.core.options import DECIMAL, ENCODING, worded
+from myocue.storage.exporters.spreadsheet import unescaped
 from myocue.storage.importers.base.questions import Question
 from myocue.storage.importers.base.recording import check_unpacked
+
+Row = tuple[int, list[str]]  # its line in the file, and its cells
 
 MAX_LINE_BYTES = 1_000_000
 DECIMAL_MARKS = {"point": ".", "comma": ","}
@@ -50,6 +54,17 @@ class NotText(MyocueError):
 
 def read_lines(path: Path, encoding: str | None, notes: list[str]) -> list[str]:
     return "".join(read_chunks(path, encoding, notes)).split("\n")
+
+
+def split_rows(lines: Iterable[str], separator: str) -> list[Row]:
+    """The rows of a small table, without the empty ones. There are none if it is no table of that kind."""
+    texts = (line.strip() if separator == " " else line for line in lines)
+    reader = csv.reader((f"{text}\n" for text in texts), delimiter=separator, skipinitialspace=True)
+    try:
+        rows = [(reader.line_num, [unescaped(cell.strip()) for cell in cells]) for cells in reader]
+    except csv.Error:
+        return []
+    return [(line, cells) for line, cells in rows if any(cells)]
 
 
 def read_chunks(path: Path, encoding: str | None, notes: list[str]) -> Iterator[str]:

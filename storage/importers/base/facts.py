@@ -130,7 +130,7 @@ def date_in(text: str) -> str:
 
 
 def iso(when: datetime) -> str:
-    """ "" for the early dates of clocks that were never set."""
+    """Empty for a date before 1986, which comes from a clock that was never set."""
     return when.isoformat(timespec="seconds") if when.year > 1985 else ""
 
 

@@ -149,6 +149,7 @@ class Recording:
     measured_rate: bool = False  # the rate is that of a column of times
     flat: tuple[int, ...] = ()  # the columns that would be EMG if they varied
     channels_chosen: bool = False  # the reader has already kept to Options.channels
+    assembled: bool = False  # it has become a session, with no problem
 
     def title(self, signal: Signal) -> str:
         """Its name; or its variable's, if all of that is used alike; or its number."""

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from myocue.core.errors import MyocueError
+from myocue.storage.exporters.spreadsheet import unescaped
 from myocue.storage.importers.base.archives import read_description
 from myocue.storage.importers.base.columns import LONGEST_NAME
 
@@ -104,10 +105,9 @@ def _rows(path: Path) -> list[Row]:
         for line in read_description(path, None, [])
         if line.strip()
     ]
-    # A leading apostrophe only keeps a spreadsheet from running a cell as a formula.
     return [
         {
-            name.lower(): re.sub(r"^'(?=[=+@-])", "", cell)
+            name.lower(): unescaped(cell)
             for name, cell in zip(lines[0], cells, strict=False)
             if name and cell.lower() not in ("", "n/a")
         }

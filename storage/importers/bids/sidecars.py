@@ -13,6 +13,7 @@ from myocue.core.layout import Layout, find_layout, muscles
 from myocue.core.session import Trial
 from myocue.core.setup import Setup
 from myocue.core.text.wording import counted, listed
+from myocue.storage.exporters.bids_setup import SETUP_FIELDS
 from myocue.storage.importers.base import columns
 from myocue.storage.importers.base.decoding import stated_number
 from myocue.storage.importers.base.recording import Marker, Recording, Signal
@@ -20,14 +21,7 @@ from myocue.storage.importers.bids import dataset
 from myocue.storage.importers.bids.dataset import Row
 
 _ROLES = {"EMG": "emg", "ACCEL": "acc", "GYRO": "gyro", "JNTANG": "angles"}
-_SETUP = {
-    "ElectrodeType": "electrode_type",
-    "ElectrodeSize": "electrode_size",
-    "InterelectrodeDistance": "spacing_mm",
-    "SkinPreparation": "skin_preparation",
-    "ManufacturersModelName": "amplifier",
-    "EMGReference": "reference",
-}
+_SETUP = SETUP_FIELDS | {"EMGReference": "reference"}
 # How Myocue's export words a placement and a channel
 _PLACEMENT = re.compile(
     r"(?P<site>.*?)(?:(?:^|, )electrode layout (?P<layout>.*?))?(?:(?:^|, )[\d.]+ mm apart)?"

@@ -33,9 +33,9 @@ def read(path: Path, options: Options) -> list[Recording]:
             for channel in file.channels
         ]
         markers = file.event_markers or []
-        # In some files the first segment's marker is not at 0 but below, modulo 2³², and the rest with it.
-        cut = markers and markers[0].type_code == "apnd" and markers[0].sample_index >= 2**31
-        origin = markers[0].sample_index if cut else 0
+        # In some files all markers are shifted, so that the first segment's is negative (modulo 2³²).
+        shifted = markers and markers[0].type_code == "apnd" and markers[0].sample_index >= 2**31
+        origin = markers[0].sample_index if shifted else 0
         marks = [
             Marker(m.text or m.type or "", (m.sample_index - origin) % 2**32 / file.samples_per_second)
             for m in markers

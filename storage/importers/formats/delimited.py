@@ -33,7 +33,7 @@ class _Block:
     header: Header
 
     @property
-    def kind(self) -> object:
+    def key(self) -> object:
         """Blocks with equal keys are joined. Those whose columns differ in length are never joined."""
         header = self.header
         shape = self.table.shape
@@ -85,7 +85,7 @@ def read_text(
     for earlier, block in zip(blocks, blocks[1:], strict=False):
         _inherit(block, earlier)
     parts = []
-    for _, run in groupby(blocks, lambda block: block.kind):
+    for _, run in groupby(blocks, lambda block: block.key):
         whole, seams = _joined(list(run))
         recording = Recording(path, "Delimited text", [], seams, notes=list(notes), from_text=True)
         table_signals.fill(recording, whole.table, whole.header, whole.columns, options)

@@ -1,7 +1,7 @@
 """PhysioNet's WFDB records: a .hea header, and files of samples beside it.
 
-The usual sample formats are read here. The `wfdb` library, which brings pandas and a web client with it,
-is needed only for the rest, and for annotations.
+Sample formats 16, 24, 32, 61, 80, 160 and 212 are read here. The `wfdb` library, which brings pandas and a
+web client with it, is needed only for the rest, and for annotations.
 """
 
 import re

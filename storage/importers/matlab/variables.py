@@ -33,7 +33,8 @@ _OF_ONE_CHANNEL = re.compile(r"(?P<stem>.*?)_?(?P<channel>(?<![a-z])(?:ch|chan|c
 _OF_TRIALS = {"trials", "epochs", "reps", "repetitions", "segments", "windows"}
 _OF_POSITIONS = re.compile(r"trajector|rigid_?bod|skeleton", re.IGNORECASE)
 _FEW_ROWS = 16
-_PLAIN_NAMES = ("emg", "data", "signal", "raw", "")
+_GENERIC_NAMES = ("emg", "data", "signal")
+_NOT_MOVEMENTS = (*_GENERIC_NAMES, "raw", "")
 
 
 def recording_of(path: Path, title: str, variables: Variables, options: Options) -> Recording:
@@ -220,14 +221,10 @@ def _apply_times(
 
 
 def _name_vectors(signals: list[Signal]) -> None:
-    """A variable of one column lends it its name, unless that only says that it is the signal."""
+    """A variable's only column takes its name, unless that is a generic one such as data."""
     widths = Counter(signal.group for signal in signals)
     for signal in signals:
-        if (
-            widths[signal.group] == 1
-            and not signal.name
-            and leaf(signal.group).lower() not in _PLAIN_NAMES[:3]
-        ):
+        if widths[signal.group] == 1 and not signal.name and leaf(signal.group).lower() not in _GENERIC_NAMES:
             signal.name = leaf(signal.group)
 
 
@@ -237,7 +234,7 @@ def _join_labelled_variables(recording: Recording, options: Options) -> None:
     matches = {
         s: m
         for s in epoched
-        if (m := _OF_ONE_CHANNEL.fullmatch(s.name)) and m["stem"].lower() not in _PLAIN_NAMES
+        if (m := _OF_ONE_CHANNEL.fullmatch(s.name)) and m["stem"].lower() not in _NOT_MOVEMENTS
     }
     if options.channels:
         wanted = [[s for s in matches if name in (s.name, s.group)] for name in options.channels]

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from myocue.core.errors import MyocueError
 from myocue.core.limits import MAX_CHANNELS
+from myocue.storage.exporters.spreadsheet import unescaped
 from myocue.storage.importers.assembly import lengths
 from myocue.storage.importers.assembly.trials import label_text
 from myocue.storage.importers.base import columns, facts
@@ -22,7 +23,6 @@ from myocue.storage.importers.text.header import Header
 from myocue.storage.importers.text.table import Table
 from myocue.storage.importers.vendors import delsys, openbci, opensignals, own_exports, vendor_text
 
-_FORMULA_ESCAPE = re.compile(r"^'(?=\s*[=+\-@])")  # the mark that keeps a spreadsheet from running text
 _OF_REMARKS = re.compile(
     r"comments?|kommentar|commentaires?|comentarios?|annotations?|remarks?|notes?|events?|markers?", re.I
 )
@@ -106,7 +106,7 @@ def _signals(table: Table, header: Header, values: Sequence[NDArray[Any]]) -> li
         if cells.dtype == object:
             cells, own_unit = _without_unit(cells, header.names[k])
             numbers = _tidy(cells, table.shape.decimal or ".")
-        signal = columns.headed(_FORMULA_ESCAPE.sub("", header.names[k]), numbers, header.rates[k] or rate)
+        signal = columns.headed(unescaped(header.names[k]), numbers, header.rates[k] or rate)
         signal.unit = own_unit or header.units[k] or signal.unit
         signal.about = header.groups[k]
         signal.lost = lost
@@ -211,9 +211,7 @@ def _tidy(cells: NDArray[Any], decimal: str) -> NDArray[Any]:
     if None not in numbers.values() and np.isfinite(np.array([*numbers.values()], float)).any():
         return np.array([numbers[cell] for cell in cells])
     tidy = {
-        cell: _FORMULA_ESCAPE.sub("", cell)[: columns.LONGEST_NAME]
-        if value is None or not cell
-        else label_text(value)
+        cell: unescaped(cell)[: columns.LONGEST_NAME] if value is None or not cell else label_text(value)
         for cell, value in numbers.items()
     }
     return np.array([tidy[cell] for cell in cells], dtype=object)

@@ -173,6 +173,6 @@ def recognise_megawin(recording: Recording, table: Table, header: Header) -> Non
 
 
 def name_format(recording: Recording, table: Table, header: Header) -> None:
-    """The makers whose headers need no more than any other's."""
+    """Names the formats that the general reader of headers already understands."""
     for text in table.preamble[:50]:
         recording.format = next((title for mark, title in _MARKS.items() if mark in text), recording.format)

@@ -19,6 +19,7 @@ def read(tmp_path, text, encoding="utf-8", **options):
         "onset\tduration\ttrial_type\n0\t1.5\trest\n1.5\t1\tpoing fermé\n4\t2\topen",
         "1.5\t2.5\tpoing fermé\n4.0\t6.0\topen\n",
         "label,start,stop\n,ms,ms\npoing fermé,1500,2500\nopen,4000,6000\nTotal,5500,8500\nSaved by Excel",
+        "start_millis,stop_millis,label\n1500,2500,poing fermé\n4000,6000,open\n",
         "poing fermé,1.5,1\nopen,4,2\n",
         ",startMs,stopMs,gesture\n0,1500,2500,poing fermé\n1,4000,6000,open\n",
         "# by sample\nstart_sample|end_sample|class\n300|500|poing fermé\n800|1200|open\n",
@@ -27,6 +28,10 @@ def read(tmp_path, text, encoding="utf-8", **options):
 )
 def test_tables_as_people_save_them(tmp_path, text, encoding):
     assert read(tmp_path, text, encoding) == [("poing fermé", 1.5, 2.5), ("open", 4, 6)]
+
+
+def test_a_label_loses_the_apostrophe_that_kept_it_from_being_a_formula(tmp_path):
+    assert read(tmp_path, "start,stop,label\n1,2,'+wrist\n") == [("+wrist", 1, 2)]
 
 
 def test_starts_alone_take_a_length_and_a_unit(tmp_path):
@@ -42,6 +47,7 @@ def test_starts_alone_take_a_length_and_a_unit(tmp_path):
         ("start;stop;label\n1,250;2,500;a\n", "decimals or thousands"),
         ("start,stop,label\n1,5,2,5,a\n", "line 2: 5 values"),
         ("start (min),stop (min)\n1,2\n", "convert"),
+        ("start_usec,stop_usec\n1,2\n", "convert"),
         ("onset,duration\n#DIV/0!,2\n5,1\n", "line 2"),
         ("1,2,3\n4,5,6\n", "Add a header"),
         ("a,b\n1,2\n", "no column of start times"),

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from myocue.core.errors import MyocueError
-from myocue.storage.importers.folders import suggest_pattern
+from myocue.storage.importers.folders import list_files, suggest_patterns
 from myocue.storage.importers.preview import preview
 from myocue.storage.importers.registry import import_recording
 
@@ -69,7 +69,15 @@ def test_a_wrong_pattern_is_explained(tmp_path, pattern, message):
     ],
 )
 def test_a_pattern_is_suggested(names, pattern):
-    assert suggest_pattern([Path(f"{name}.csv") for name in names.split()]) == pattern
+    readings = suggest_patterns([Path(f"{name}.csv") for name in names.split()])
+    assert [reading.value for reading in readings] == pattern.split()
+
+
+def test_a_folders_files_are_in_natural_order(tmp_path):
+    names = ["Take.csv", "take2.csv", "Take10.csv"]
+    for name in names:
+        (tmp_path / name).touch()
+    assert [file.name for file in list_files([tmp_path])] == names
 
 
 def test_side_by_side_names_channels_after_their_files(tmp_path):
