@@ -1,7 +1,8 @@
 """The pictures and sounds that a protocol names. Its text may have come from anyone.
 
 On Windows, merely looking for a file on another host sends that host the user's credentials. So a path is
-judged by its spelling before anything is asked of the file system.
+judged by its spelling before anything is asked of the file system. Pictures and sounds are only shown and
+played as cues: their contents never enter a session, a report or an export.
 """
 
 import filecmp

@@ -39,7 +39,10 @@ class Tone:
 
 
 def step_tones(step: Step) -> list[Tone]:
-    """Go sounds while the subject should move and hold while they should keep still; release ends it."""
+    """Go sounds while the subject should move, and hold while they should keep still. Release ends it.
+
+    Go sounds again halfway through a double movement, and between two holds.
+    """
     movement = step.movement
     move_s = step.move_s
     spans = movement.holds() if movement.keyframes else _USUAL_HOLDS.get(movement.timing, [])
