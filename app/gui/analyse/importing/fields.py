@@ -102,13 +102,13 @@ class Fields(QScrollArea):
         self.rate = self._text(RATE, _AUTOMATIC, "Samples a second, for each EMG channel")
         self.unit = self._text(UNIT, _AUTOMATIC, "The unit of the EMG's numbers, such as uV or mV")
         self.gain = self._text(GAIN, "Unit per count", "How much of the unit one count is, such as 0.195")
-        self.zero = self._text(OFFSET, "Optional", "The count that means zero, such as 512")
+        self._text(OFFSET, "Optional", "The count that means zero, such as 512")
         self.kind = self._choice(
             KIND,
             {_AUTOMATIC: "", "Raw": "raw", "Envelope": "envelope"},
             "Raw EMG swings about zero; an envelope is already rectified and smoothed",
         )
-        self.labels = self._choice(
+        self._choice(
             LABELS,
             {_AUTOMATIC: "", "Markers": "markers", "None": "none"},
             "The file's labels or annotations; or each marker until the next; or no trials",
@@ -116,7 +116,7 @@ class Fields(QScrollArea):
 
     def _add_session_fields(self) -> None:
         self.channels: int | None = None  # of the EMG, once it has been previewed
-        self.subject = self._text(SUBJECT, "Optional", "Stored with the session")
+        self._text(SUBJECT, "Optional", "Stored with the session")
         self.side = self._choice(
             SIDE,
             {_AUTOMATIC: "", "Left": "left", "Right": "right"},
@@ -127,16 +127,16 @@ class Fields(QScrollArea):
         completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
         self.electrodes.setCompleter(completer)
         self._form.addRow("", layout_button(self.electrodes, lambda: (self.channels, None)))
-        self.spacing = self._text(SPACING, "Optional", "The distance between neighbouring electrodes")
+        self._text(SPACING, "Optional", "The distance between neighbouring electrodes")
 
     def _add_file_fields(self) -> None:
-        self.sheet = self._text(SHEET, _AUTOMATIC, "The name or number of the part to read, or all")
-        self.axes = self._choice(
+        self._text(SHEET, _AUTOMATIC, "The name or number of the part to read, or all")
+        self._choice(
             AXES,
             {_AUTOMATIC: ""} | {" × ".join(order).capitalize(): ",".join(order) for order in ORDERS},
             "What the rows, the columns and any pages are",
         )
-        self.loss = self._choice(
+        self._choice(
             ALLOW_LOSS,
             {"Ask": "", "Import anyway": True},
             "Whether to import when channels end early or most samples are missing",
