@@ -13,8 +13,8 @@ from myocue.core.setup import one_line
 from myocue.core.text.wording import counted, listed
 from myocue.storage.edit_log import version
 from myocue.storage.edits.editor import Editor
+from myocue.storage.edits.renaming import channel_edit, movement_edit
 from myocue.storage.edits.saving import edit_session
-from myocue.storage.renaming import channel_edit, movement_edit
 
 Named = Literal["muscle", "movement"]
 _RECIPE_KEYS = {"muscle": ("pairs", "ecg"), "movement": ("mvc_trials",)}
