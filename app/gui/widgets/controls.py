@@ -1,13 +1,24 @@
 """The small controls and builders that every page uses."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable
 from typing import TypeVar
 
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
-from PySide6.QtWidgets import QComboBox, QFrame, QHBoxLayout, QPushButton, QScrollArea, QWidget
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QComboBox,
+    QFrame,
+    QHBoxLayout,
+    QLayout,
+    QPushButton,
+    QScrollArea,
+    QVBoxLayout,
+    QWidget,
+)
 
 T = TypeVar("T", bound=QObject)
+Part = QWidget | QLayout | None  # None is a space that stretches
 
 
 def configured(target: T, **properties: object) -> T:
@@ -48,15 +59,36 @@ def button(
     return made
 
 
-def row(*widgets: QWidget | None) -> QHBoxLayout:
-    """Side by side; None is the space that stretches."""
+def row(*parts: Part, grow: Collection[Part] = ()) -> QHBoxLayout:
+    """Side by side, with no margin. The parts in `grow` share the spare room."""
     layout = QHBoxLayout()
-    for widget in widgets:
-        if widget is None:
-            layout.addStretch()
-        else:
-            layout.addWidget(widget)
+    _fill(layout, parts, grow)
     return layout
+
+
+def column(*parts: Part, grow: Collection[Part] = ()) -> QVBoxLayout:
+    """As `row`, from the top down."""
+    layout = QVBoxLayout()
+    _fill(layout, parts, grow)
+    return layout
+
+
+def _fill(layout: QBoxLayout, parts: Iterable[Part], grow: Collection[Part]) -> None:
+    layout.setContentsMargins(0, 0, 0, 0)
+    for part in parts:
+        if part is None:
+            layout.addStretch()
+        elif isinstance(part, QLayout):
+            layout.addLayout(part, int(part in grow))
+        else:
+            layout.addWidget(part, int(part in grow))
+
+
+def widget_of(layout: QLayout) -> QWidget:
+    """For a layout that is to be hidden, scrolled or stacked as one."""
+    widget = QWidget()
+    widget.setLayout(layout)
+    return widget
 
 
 class Choice(QComboBox):
