@@ -15,9 +15,9 @@ from myocue.app.clinic.showing import Showing, showing
 from myocue.app.gui.cue.subject_screen import SubjectScreen
 from myocue.app.gui.feedback.banner import Banner
 from myocue.app.gui.feedback.clinic_state import ClinicState
-from myocue.app.gui.feedback.exercise.exercise_page import ExercisePage
-from myocue.app.gui.feedback.exercise.exercise_sound import ExerciseSound
-from myocue.app.gui.feedback.live.live_page import LivePage
+from myocue.app.gui.feedback.exercise.page import ExercisePage
+from myocue.app.gui.feedback.exercise.sound import ExerciseSound
+from myocue.app.gui.feedback.live.page import LivePage
 from myocue.app.gui.feedback.live.target_bar import TargetBar
 from myocue.app.gui.feedback.stage.view import Stage
 from myocue.app.gui.feedback.visit_bar import VisitBar
@@ -27,8 +27,8 @@ from myocue.app.gui.widgets.station import WatchedStation
 from myocue.app.host import settings
 
 if TYPE_CHECKING:
-    from myocue.app.gui.feedback.patients.patients_page import PatientsPage
-    from myocue.app.gui.feedback.progress.progress_page import ProgressPage
+    from myocue.app.gui.feedback.patients.page import PatientsPage
+    from myocue.app.gui.feedback.progress.page import ProgressPage
     from myocue.app.gui.feedback.sides_page import SidesPage
 
 PATIENTS, LIVE, EXERCISE, SIDES, PROGRESS = range(5)
@@ -123,7 +123,7 @@ class FeedbackWorkspace(QWidget):
 
     @cached_property
     def patients(self) -> "PatientsPage":
-        from myocue.app.gui.feedback.patients.patients_page import PatientsPage
+        from myocue.app.gui.feedback.patients.page import PatientsPage
 
         self._pages.addWidget(page := PatientsPage(self.clinic))
         page.exercise_wanted.connect(lambda: self.tabs.setCurrentIndex(EXERCISE))
@@ -147,7 +147,7 @@ class FeedbackWorkspace(QWidget):
 
     @cached_property
     def progress(self) -> "ProgressPage":
-        from myocue.app.gui.feedback.progress.progress_page import ProgressPage
+        from myocue.app.gui.feedback.progress.page import ProgressPage
 
         self._pages.addWidget(page := ProgressPage(self.clinic))
         return page

@@ -16,7 +16,7 @@ from myocue.app.clinic.measuring.fatigue import unavailable
 from myocue.app.clinic.measuring.sites import channel_sides
 from myocue.app.clinic.showing import scale_top, showing
 from myocue.app.gui.feedback.clinic_state import ClinicState
-from myocue.app.gui.feedback.exercise.exercise_form import USUAL, ExerciseForm
+from myocue.app.gui.feedback.exercise.form import USUAL, ExerciseForm
 from myocue.app.gui.feedback.exercise.gauge import Gauge
 from myocue.app.gui.feedback.exercise.scoreboard import Scoreboard
 from myocue.app.gui.widgets import theme
