@@ -27,6 +27,13 @@ Pose = Mapping[str, float]
 RATES_HZ = (10, 20_000)  # the least and the most that a montage may ask for
 
 
+def joint_title(name: str) -> str:
+    """As in "Index MCP". A name that is not in JOINTS is the user's own, and stays as it is."""
+    if name not in JOINTS:
+        return name
+    return name.capitalize().replace("_mcp", " MCP").replace("_pip", " PIP").replace("_", " ")
+
+
 def eased_angles(
     keyframes: Sequence[tuple[float, Pose]], fraction: ArrayLike, joints: Iterable[str]
 ) -> dict[str, NDArray[np.float64]]:

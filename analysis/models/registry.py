@@ -32,6 +32,11 @@ def find_model(name: str) -> ModelKind:
     return MODELS[name]
 
 
+def model_title(name: str) -> str:
+    """What a reader sees. A name that is no model's, such as one that a user gave, stays as it is."""
+    return find_model(name).title if name in OUTSIDE or MODELS.has(name) else name
+
+
 def parse_settings(name: str, given: Mapping[str, object]) -> ModelSettings:
     """Every setting of model `name`: the checked `given` values, and defaults for the rest."""
     return find_model(name).settings_class.parse(given, name)

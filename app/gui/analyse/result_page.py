@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QHBoxLayout, QPlainTextEdit, QTabWidget, QVBoxLayo
 from myocue.analysis.evaluation.regression_result import RegressionResult
 from myocue.analysis.evaluation.results import Result, other_notes
 from myocue.analysis.models.judgement import Judgement
-from myocue.analysis.models.registry import MODELS
+from myocue.analysis.models.registry import model_title
 from myocue.app.gui.adapting.judgement_view import JudgementView
 from myocue.app.gui.analyse.matrix import ConfusionMatrix
 from myocue.app.gui.analyse.regression_view import RegressionView
@@ -89,7 +89,7 @@ class ResultPage(QWidget):
         self.live.setVisible(isinstance(result, Result) and result.live is not None)
         self.regression.setVisible(isinstance(result, RegressionResult))
         parts = [
-            MODELS[result.model].title if MODELS.has(result.model) else result.model,
+            model_title(result.model),
             result.method,
             sessions[0] if len(sessions) == 1 else f"{len(sessions)} sessions",
         ]

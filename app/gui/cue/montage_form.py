@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
 from myocue.app.gui.devices.layout_field import PROTOCOL_CHOICES, LayoutField
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.controls import configured
-from myocue.core.movement import JOINTS, RATES_HZ
+from myocue.core.movement import JOINTS, RATES_HZ, joint_title
 
 _JOINT_COLUMNS = 4
 _ABOUT = (
@@ -46,8 +46,7 @@ class MontageForm(QWidget):
         self.angles: dict[str, QCheckBox] = {}
         joints = QGridLayout()
         for k, joint in enumerate(JOINTS):
-            title = joint.capitalize().replace("_mcp", " MCP").replace("_pip", " PIP").replace("_", " ")
-            box = self.angles[joint] = QCheckBox(title)
+            box = self.angles[joint] = QCheckBox(joint_title(joint))
             box.setToolTip(f"Record {joint}, in degrees, from a glove or a goniometer")
             box.setChecked(joint in values["angles"])
             box.toggled.connect(self.changed)
