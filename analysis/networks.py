@@ -143,7 +143,7 @@ def _judged(model: Pipeline, session: Session, known: list[Example]) -> Pipeline
         concern = Concern("not_tested", text, "Import it with a session of its movements.")
         return replace(model, judgement=Judgement().adding([concern]))
     result = decide_trials(model, known)
-    result.method = f"{len(known)} trials{', simulated' if result.simulated else ''}, if it never saw them"
+    result.method = f"{len(known)} trials{', simulated' if result.simulated else ''}, taken to be new to it"
     notes = [f"If the network learnt from {session_name(session)}, its score is too high. Test another."]
     if untested := [label for label in model.labels if label not in {trial.label for trial in result.trials}]:
         notes.append(f"There was no trial to test of: {listed(untested)}.")

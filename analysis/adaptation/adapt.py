@@ -54,17 +54,17 @@ def to_trials(
         raise MyocueError(
             "No movement stands out from rest in these trials. Check the electrodes, and record them again."
         )
-    found = today.beside(pipeline) if keep else today.against(pipeline)
-    worn = _worn(pipeline, found)
-    spans = [span_of(example, worn.source(example.session), labels) for example in examples]
+    found = today.survey_unmoved(pipeline) if keep else today.survey(pipeline)
+    remapped = _remapped(pipeline, found)
+    spans = [span_of(example, remapped.source(example.session), labels) for example in examples]
     assert today.cued is not None
     findings = list(notes)
     if keep:
-        learnt = _taught(worn, spans, found, findings)
+        learnt = _extended(remapped, spans, found, findings)
         findings += wording.added(pipeline, found)
         concerns = contradiction_of_kept(pipeline, today, found)
     else:
-        learnt = _learnt(worn, spans, found.bursts, today.cued)
+        learnt = _refitted(remapped, spans, found.bursts, today.cued)
         findings += [*wording.changes(pipeline, found), wording.learning(labels, spans, "cued")]
         concerns = contradiction(found, today.cued, labels)
     if unknown:
@@ -74,7 +74,7 @@ def to_trials(
     trained_on = list(dict.fromkeys([*pipeline.trained_on, *(e.fingerprint for e in examples)]))
     sessions = sessions_of(examples)
     entry = _entry(pipeline, found, spans) | {"kind": "labelled", "findings": findings, "keep": keep}
-    return _recorded(_judged(replace(learnt, trained_on=trained_on), concerns), sessions, **entry)
+    return _with_history(_judged(replace(learnt, trained_on=trained_on), concerns), sessions, **entry)
 
 
 def to_recordings(pipeline: Pipeline, sessions: Sequence[Session]) -> Pipeline:
@@ -86,31 +86,31 @@ def to_recordings(pipeline: Pipeline, sessions: Sequence[Session]) -> Pipeline:
             f"Too little activity was found. Record at least {LEAST_BURSTS} movements, as firm as in "
             "training and with rest between."
         )
-        return _left(pipeline, today, sessions, why)
-    found = today.against(pipeline)
+        return _unchanged(pipeline, today, sessions, why)
+    found = today.survey(pipeline)
     if found.placement is None or np.median(found.probabilities.max(axis=1)) < LEAST_PROBABILITY:
         why = (
             "The activity cannot be matched with the model's movements. Record more of them, or adapt to "
             "one cued trial of each."
         )
-        return _left(pipeline, today, sessions, why)
+        return _unchanged(pipeline, today, sessions, why)
     today = replace(today, failed=sorted({*today.failed, *found.dead}))
     if not differs(found):
-        return _left(pipeline, today, sessions, "The movements look as they did in training.", False)
+        return _unchanged(pipeline, today, sessions, "The movements look as they did in training.", False)
     if too_few(found):
         why = "Too few of the movements were made to be sure of a small change. Record more of them."
-        return _left(pipeline, today, sessions, why)
-    worn = _worn(pipeline, found)
-    spans = _found_spans(worn, sessions, today, edges, found.targets)
+        return _unchanged(pipeline, today, sessions, why)
+    remapped = _remapped(pipeline, found)
+    spans = _found_spans(remapped, sessions, today, edges, found.targets)
     sure = found.targets >= 0
-    learnt = _learnt(worn, spans, found.bursts[sure], found.targets[sure])
+    learnt = _refitted(remapped, spans, found.bursts[sure], found.targets[sure])
     new = [fingerprints(session.emg, 0, session.emg.duration_s) for session in sessions]
     summary = learnt.summary | {
         STORED_AS: np.unique(np.concatenate([learnt.summary.get(STORED_AS, []), *new]))
     }
     findings = [*wording.changes(pipeline, found), wording.learning(pipeline.labels, spans, "found")]
     entry = _entry(pipeline, found, spans) | {"kind": "unlabelled", "findings": findings}
-    return _recorded(_judged(replace(learnt, summary=summary), []), sessions, **entry)
+    return _with_history(_judged(replace(learnt, summary=summary), []), sessions, **entry)
 
 
 def electrodes_named(pipeline: Pipeline, given: Sequence[int | str]) -> list[int]:
@@ -134,7 +134,7 @@ def without(pipeline: Pipeline, electrodes: Collection[int]) -> Pipeline:
     names = [pipeline.info.channels[k] for k in sorted(electrodes) if k in pipeline.channels]
     finding = wording.dropping(names) if names else "The model does without those electrodes already."
     entry: dict[str, Any] = {"changed": bool(names), "dropped": names, "findings": [finding]}
-    return _recorded(_dropped(pipeline, electrodes), (), kind="drop", **entry)
+    return _with_history(_dropped(pipeline, electrodes), (), kind="drop", **entry)
 
 
 def _dropped(pipeline: Pipeline, electrodes: Collection[int]) -> Pipeline:
@@ -158,7 +158,7 @@ def _check_enough(kept: Sequence[int]) -> None:
         raise MyocueError("None of the model's electrodes would be left. Check the electrodes and the leads.")
 
 
-def _left(
+def _unchanged(
     pipeline: Pipeline, today: Today, sessions: Sequence[Session], why: str, failed: bool = True
 ) -> Pipeline:
     """The model unchanged, except that failed electrodes are dropped."""
@@ -169,7 +169,7 @@ def _left(
         [Concern(_NOT_ADAPTED, "The model could not be fitted to this recording.", why)] if failed else []
     )
     model = _judged(_dropped(pipeline, today.failed), concerns)
-    return _recorded(model, sessions, kind="unlabelled", **entry)
+    return _with_history(model, sessions, kind="unlabelled", **entry)
 
 
 def _judged(pipeline: Pipeline, concerns: Sequence[Concern]) -> Pipeline:
@@ -178,46 +178,46 @@ def _judged(pipeline: Pipeline, concerns: Sequence[Concern]) -> Pipeline:
     return replace(pipeline, judgement=Judgement().adding([*concerns, *earlier]))
 
 
-def _worn(pipeline: Pipeline, found: Survey) -> Pipeline:
+def _remapped(pipeline: Pipeline, found: Survey) -> Pipeline:
     """The model that reads the electrodes as they lie today."""
     _check_enough(found.kept)
     adapter = adapter_for(pipeline)
-    wearing = found.wearing
+    channel_map = found.channel_map
     if found.placement and found.placement.half:
-        adapter.half_turn(np.array(found.placement.neighbours(wearing.layout, pipeline.channels)))
+        adapter.half_turn(np.array(found.placement.neighbours(channel_map.layout, pipeline.channels)))
     if found.dead:
         adapter.keep(np.array(found.kept))
-    summary = adapter.summary | wearing.reference.arrays()
-    channels = list(wearing.channels)
-    gains = wearing.gains.tolist()
+    summary = adapter.summary | channel_map.reference.arrays()
+    channels = list(channel_map.channels)
+    gains = channel_map.gains.tolist()
     return replace(pipeline, fitted=adapter.model, channels=channels, gains=gains, summary=summary)
 
 
-def _learnt(worn: Pipeline, spans: list[Span], bursts: Signatures, targets: Indices) -> Pipeline:
-    adapter = adapter_for(worn)
-    adapter.learn(Training(worn.info, spans, len(worn.labels), []))
-    reference = reference_of(worn).moved(bursts, targets)
-    return replace(worn, fitted=adapter.model, summary=adapter.summary | reference.arrays())
+def _refitted(remapped: Pipeline, spans: list[Span], bursts: Signatures, targets: Indices) -> Pipeline:
+    adapter = adapter_for(remapped)
+    adapter.learn(Training(remapped.info, spans, len(remapped.labels), []))
+    reference = reference_of(remapped).moved(bursts, targets)
+    return replace(remapped, fitted=adapter.model, summary=adapter.summary | reference.arrays())
 
 
-def _taught(worn: Pipeline, spans: list[Span], found: Survey, notes: list[str]) -> Pipeline:
-    adapter = adapter_for(worn)
-    reference = reference_of(worn)
-    adapter.add(Training(worn.info, spans, len(worn.labels), notes), np.bincount(reference.targets))
+def _extended(remapped: Pipeline, spans: list[Span], found: Survey, notes: list[str]) -> Pipeline:
+    adapter = adapter_for(remapped)
+    reference = reference_of(remapped)
+    adapter.add(Training(remapped.info, spans, len(remapped.labels), notes), np.bincount(reference.targets))
     summary = adapter.summary | reference.adding(found.bursts, found.targets).arrays()
-    return replace(worn, fitted=adapter.model, summary=summary)
+    return replace(remapped, fitted=adapter.model, summary=summary)
 
 
 def _found_spans(
-    worn: Pipeline, sessions: Sequence[Session], today: Today, edges: Sequence[int], targets: Indices
+    remapped: Pipeline, sessions: Sequence[Session], today: Today, edges: Sequence[int], targets: Indices
 ) -> list[Span]:
     """Each burst whose movement is sure, marked as that movement's trials were in training."""
-    margins = reference_of(worn).usual_margins_s
+    margins = reference_of(remapped).usual_margins_s
     spans = []
     for session, first, stop in zip(sessions, edges, edges[1:], strict=False):
-        source = worn.source(session)
+        source = remapped.source(session)
         end_s = session.emg.duration_s
-        step_s = today.frames.step_s * worn.info.rate_hz / session.emg.info.rate_hz
+        step_s = today.frames.step_s * remapped.info.rate_hz / session.emg.info.rate_hz
         own = [k for k, burst in enumerate(today.bursts) if first <= burst[0] < stop]
         times = [(0.0, 0.0), *((np.array(today.bursts[k]) - first) * step_s for k in own), (end_s, end_s)]
         for k, before, (start_s, stop_s), after in zip(own, times, times[1:], times[2:], strict=False):
@@ -231,7 +231,7 @@ def _found_spans(
 def _entry(pipeline: Pipeline, found: Survey, spans: Sequence[Span]) -> dict[str, Any]:
     names = pipeline.info.channels
     placement = found.placement or Placement()
-    gains = sorted(zip(found.wearing.channels, found.rescaled.tolist(), strict=True))
+    gains = sorted(zip(found.channel_map.channels, found.rescaled.tolist(), strict=True))
     return {
         "changed": True,
         "trials": len(spans),
@@ -243,7 +243,7 @@ def _entry(pipeline: Pipeline, found: Survey, spans: Sequence[Span]) -> dict[str
     }
 
 
-def _recorded(pipeline: Pipeline, sessions: Sequence[Session], **entry: Any) -> Pipeline:
+def _with_history(pipeline: Pipeline, sessions: Sequence[Session], **entry: Any) -> Pipeline:
     made = datetime.now().astimezone().isoformat(timespec="seconds")
     subjects = (subjects_of(sessions) if entry.get("trials") else []) or pipeline.subjects
     if any(other_subject(pipeline.subjects, subject) for subject in subjects):

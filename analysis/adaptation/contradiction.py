@@ -26,7 +26,7 @@ _AGAIN = "Check that the subject makes the movement shown, and record those agai
 def contradiction(found: Survey, cued: Indices, labels: Sequence[str]) -> list[Concern]:
     """Between today's movements and those of training, once the likeliest turn and gains are allowed for."""
     made = np.unique(cued)
-    then = _patterns(found.wearing.reference.means)
+    then = _patterns(found.channel_map.reference.means)
     now = _patterns(found.bursts.means(cued))
     distances = np.linalg.norm(now[:, None] - then, axis=2)
     is_cued = made[:, None] == np.arange(len(then))
@@ -44,21 +44,23 @@ def contradiction(found: Survey, cued: Indices, labels: Sequence[str]) -> list[C
         text = "Today's movements look alike, as if the subject made the same one at every cue."
         return [Concern("contradicts_model", text, _AGAIN, labels=tuple(labels[k] for k in made))]
     if found.placement is None:
-        text = f"No one position of the {noun(found.wearing.layout)} explains today's movements."
+        text = f"No one position of the {noun(found.channel_map.layout)} explains today's movements."
         return [Concern("contradicts_model", text, _AGAIN, labels=tuple(labels[k] for k in made))]
     return []
 
 
-def contradiction_of_kept(pipeline: Pipeline, today: Today, as_worn: Survey) -> list[Concern]:
+def contradiction_of_kept(pipeline: Pipeline, today: Today, found: Survey) -> list[Concern]:
     """For trials that are added to a model. They may be lighter or firmer, but not other movements."""
     labels = pipeline.labels
-    made = np.unique(as_worn.targets)
+    made = np.unique(found.targets)
     if len(made) >= LEAST_FOR_A_TURN:
-        placement = today.against(pipeline).placement
+        placement = today.survey(pipeline).placement
         if placement and (placement.backwards or abs(placement.turn) >= 1):
-            text = f"The {noun(as_worn.wearing.layout)} seems to have turned, so old and new trials disagree."
+            text = (
+                f"The {noun(found.channel_map.layout)} seems to have turned, so old and new trials disagree."
+            )
             return [Concern("drift", text, "Fit the model to today first, without keeping what it knew.")]
-    apart = likeness.distances(as_worn.wearing.reference, as_worn.bursts.means(as_worn.targets))
+    apart = likeness.distances(found.channel_map.reference, found.bursts.means(found.targets))
     nearest = apart.argmin(axis=1)
     unlike = apart[np.arange(len(made)), made] > UNLIKE_KEPT * np.maximum(
         apart.min(axis=1), likeness.USUAL_DISTANCE

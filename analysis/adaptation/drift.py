@@ -63,7 +63,7 @@ def _matters(found: Survey) -> bool:
     """Whether a change is likely to cost decisions."""
     if found.placement is None or found.placement.moved:
         return True
-    large = found.shift > WARN_SHIFT * found.wearing.reference.between
+    large = found.shift > WARN_SHIFT * found.channel_map.reference.between
     return differs(found) and (large or _largest_gain(found) > WARN_GAIN)
 
 
@@ -72,7 +72,7 @@ def find_drift(pipeline: Pipeline, today: Today) -> Drift | None:
     dead = [k for k in today.failed if k in pipeline.channels]
     causes = []
     if len(today.bursts) >= LEAST_BURSTS and today.moved and len(dead) < len(pipeline.channels):
-        found = today.against(pipeline)
+        found = today.survey(pipeline)
         dead = sorted({*dead, *(k for k in found.dead if k in pipeline.channels)})
         if _matters(found):
             causes = [HEADLINE, *_causes(pipeline, found)]
@@ -89,12 +89,12 @@ def _largest_gain(found: Survey) -> float:
 
 def _causes(pipeline: Pipeline, found: Survey) -> list[str]:
     names = pipeline.info.channels
-    layout = found.wearing.layout
+    layout = found.channel_map.layout
     if found.placement is None:
         return [f"The {noun(layout)} seems to have moved."]
     if layout and found.placement.moved:
         return [in_words(found.placement, layout, names)]
-    gains = sorted(zip(found.wearing.channels, found.rescaled, strict=True))
+    gains = sorted(zip(found.channel_map.channels, found.rescaled, strict=True))
     weaker = [names[k] for k, gain in gains if gain > WARN_GAIN]
     stronger = [names[k] for k, gain in gains if gain < 1 / WARN_GAIN]
     return [

@@ -8,7 +8,7 @@ import numpy as np
 
 from myocue.analysis.adaptation.surveying.placement import Placement, amount, noun
 from myocue.analysis.adaptation.surveying.signatures import describe
-from myocue.analysis.adaptation.today import from_trials, reference_of, wearing_of
+from myocue.analysis.adaptation.today import channel_map_of, from_trials, reference_of
 from myocue.analysis.models.dataset import Example
 from myocue.analysis.models.pipeline import Pipeline
 from myocue.analysis.signal.features import Floats
@@ -88,22 +88,22 @@ def advise(pipeline: Pipeline, examples: Sequence[Example]) -> Advice:
     if not today.moved:
         raise MyocueError("No movement stood out from rest. Check the electrodes, and check again.")
     assert today.cued is not None
-    found = today.against(pipeline)
-    wearing = wearing_of(pipeline, today.info)
+    found = today.survey(pipeline)
+    channel_map = channel_map_of(pipeline, today.info)
     channels = today.info.channels
-    layout = wearing.layout
+    layout = channel_map.layout
     columns = np.array([column - 1 for column, _ in layout.positions] if layout else range(len(channels)))
     names = [channels[k] for k in np.argsort(columns)]
     if layout and layout.rows > 1:
         names = [f"column {k + 1}" for k in range(layout.columns)]
-    then = np.full((wearing.reference.classes, len(channels)), np.nan)
-    then[:, pipeline.channels] = np.exp(wearing.reference.means.level) / wearing.gains
+    then = np.full((channel_map.reference.classes, len(channels)), np.nan)
+    then[:, pipeline.channels] = np.exp(channel_map.reference.means.level) / channel_map.gains
     now = np.exp(describe(today.frames, today.bursts).means(today.cued).level)
     patterns = [
         Pattern(pipeline.labels[k], _by_column(then[k], columns), _by_column(level, columns))
         for k, level in zip(np.unique(today.cued), now, strict=True)
     ]
-    order = _rising_to_thumb(pipeline, wearing.reference.means.level, columns) if layout else None
+    order = _rising_to_thumb(pipeline, channel_map.reference.means.level, columns) if layout else None
     dead = tuple(channels[k] for k in found.dead)
     return Advice(found.placement, layout, tuple(names), tuple(patterns), dead, order)
 

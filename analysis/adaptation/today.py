@@ -9,7 +9,7 @@ from myocue.analysis.adaptation.kinds import TOO_OLD
 from myocue.analysis.adaptation.surveying.placement import round_layout
 from myocue.analysis.adaptation.surveying.reference import Reference, stored_reference, trial_frames
 from myocue.analysis.adaptation.surveying.signatures import describe
-from myocue.analysis.adaptation.surveying.survey import Survey, Wearing, as_worn, survey
+from myocue.analysis.adaptation.surveying.survey import ChannelMap, Survey, survey, survey_unmoved
 from myocue.analysis.models.base import Indices
 from myocue.analysis.models.dataset import Example, source_of, span_of
 from myocue.analysis.models.pipeline import Pipeline
@@ -42,14 +42,16 @@ class Today:
             self.frames.contrast[first:stop].max(initial=0) > LEAST_CONTRAST for first, stop in self.bursts
         )
 
-    def against(self, pipeline: Pipeline) -> Survey:
+    def survey(self, pipeline: Pipeline) -> Survey:
         """It must have a burst."""
-        return survey(wearing_of(pipeline, self.info), self.frames, self.bursts, self.failed, self.cued)
+        return survey(channel_map_of(pipeline, self.info), self.frames, self.bursts, self.failed, self.cued)
 
-    def beside(self, pipeline: Pipeline) -> Survey:
+    def survey_unmoved(self, pipeline: Pipeline) -> Survey:
         """For cued trials that the model is to learn with no turn and no rescaling."""
         assert self.cued is not None
-        return as_worn(wearing_of(pipeline, self.info), self.frames, self.bursts, self.failed, self.cued)
+        return survey_unmoved(
+            channel_map_of(pipeline, self.info), self.frames, self.bursts, self.failed, self.cued
+        )
 
 
 def reference_of(pipeline: Pipeline) -> Reference:
@@ -58,10 +60,10 @@ def reference_of(pipeline: Pipeline) -> Reference:
     return reference
 
 
-def wearing_of(pipeline: Pipeline, info: StreamInfo) -> Wearing:
+def channel_map_of(pipeline: Pipeline, info: StreamInfo) -> ChannelMap:
     layout = round_layout(info.layout or pipeline.info.layout, len(info.channels))
     gains = np.array(pipeline.gains or np.ones(len(pipeline.channels)))
-    return Wearing(reference_of(pipeline), pipeline.channels, gains, layout)
+    return ChannelMap(reference_of(pipeline), pipeline.channels, gains, layout)
 
 
 def from_trials(pipeline: Pipeline, examples: Sequence[Example]) -> Today:

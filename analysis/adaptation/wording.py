@@ -13,7 +13,7 @@ NOTABLE_GAIN = 1.25
 
 def changes(pipeline: Pipeline, found: Survey) -> list[str]:
     names = pipeline.info.channels
-    layout = found.wearing.layout
+    layout = found.channel_map.layout
     lines = []
     if layout and found.placement:
         lines.append(in_words(found.placement, layout, names))
@@ -21,7 +21,7 @@ def changes(pipeline: Pipeline, found: Survey) -> list[str]:
         lines.append(f"The {noun(layout)} seems to have moved, but it is not clear how far.")
     if found.dead:
         lines.append(dropping([names[k] for k in found.dead]))
-    gains = sorted(zip(found.wearing.channels, found.rescaled, strict=True))
+    gains = sorted(zip(found.channel_map.channels, found.rescaled, strict=True))
     if notable := [f"{names[k]} ×{gain:.2g}" for k, gain in gains if max(gain, 1 / gain) > NOTABLE_GAIN]:
         lines.append(f"Rescaled the channels, most of all {listed(notable, 8)}.")
     return lines

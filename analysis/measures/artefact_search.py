@@ -8,11 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from myocue.analysis.signal.features import Floats
-from myocue.analysis.signal.missing import fill_missing
+from myocue.analysis.signal.missing import bounded
 from myocue.analysis.signal.quality import artefacts as finders
 from myocue.core.artefact import Artefact
 from myocue.core.errors import MyocueError
-from myocue.core.limits import MAX_SAMPLE
 from myocue.core.progress import Progress, in_turn, part_of, quiet
 from myocue.core.session import Stream
 from myocue.core.text.wording import counted, listed
@@ -78,7 +77,7 @@ def switch_on_spikes(emg: Stream) -> list[Artefact]:
 
 
 def _read(emg: Stream, piece: slice, channels: Sequence[int]) -> Floats:
-    return fill_missing(emg.info.to_unit(emg.data[piece][:, channels])).clip(-MAX_SAMPLE, MAX_SAMPLE)
+    return bounded(emg.info.to_unit(emg.data[piece][:, channels]))
 
 
 def _joined(found: Sequence[Artefact]) -> list[Artefact]:

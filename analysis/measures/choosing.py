@@ -8,7 +8,7 @@ from typing import Literal
 from myocue.core.errors import MyocueError
 from myocue.core.options import where_to_edit
 from myocue.core.session import Trial
-from myocue.core.text.lists import is_range, list_parts, places_in
+from myocue.core.text.lists import is_range, list_parts, places_in, places_matching
 from myocue.core.text.wording import listed
 
 
@@ -76,13 +76,13 @@ def trials_named(text: str, trials: Sequence[Trial], owner: str) -> list[TrialCh
 
 def _channels(text: str, names: Sequence[str]) -> list[int]:
     """A whole name, else numbers, else a piece of one name alone: "biceps" finds "RT BICEPS BR."."""
-    wanted = text.strip().casefold()
-    if whole := [k for k, name in enumerate(names) if name.casefold() == wanted]:
-        return whole
-    if is_range(wanted):
-        return places_in(wanted, len(names))
-    partly = [k for k, name in enumerate(names) if wanted and wanted in name.casefold()]
-    return partly if len(partly) == 1 else []
+    text = text.strip()
+    found = places_matching(text, names)
+    if found and names[found[0]].casefold() == text.casefold():
+        return found
+    if is_range(text):
+        return places_in(text, len(names))
+    return found if len(found) == 1 else []
 
 
 def _no_channel(text: str, names: Sequence[str]) -> MyocueError:

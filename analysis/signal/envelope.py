@@ -91,7 +91,7 @@ class Envelope:
 
         def read() -> Floats:
             self.reset()
-            return self(source.read(start_s, stop_s))
+            return np.concatenate([self(part) for part in source.parts(start_s, stop_s)])
 
         return shared(source, (self._settings, start_s, stop_s), read)
 

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from myocue.analysis.signal.missing import fill_missing
+from myocue.analysis.signal.missing import bounded
 from myocue.analysis.signal.spectra import Values, periodogram
-from myocue.core.limits import MAX_SAMPLE
 from myocue.core.session import Stream
 
 _MOST_SECONDS = 40  # that are read, spread over the recording
@@ -39,8 +38,8 @@ def sampled_spectra(stream: Stream, channels: Sequence[int]) -> Values:
     count = min(_MOST_SECONDS, 2 * stream.samples // length - 1) if stream.samples >= length > 2 else 0
     power = np.empty((count, len(channels), length // 2 + 1), np.float32)
     for k, start in enumerate(np.linspace(0, stream.samples - length, count).astype(int).tolist()):
-        second = fill_missing(stream.data[start : start + length][:, list(channels)].astype(float))
-        power[k] = periodogram(np.clip(second, -MAX_SAMPLE, MAX_SAMPLE).T, length)[1]
+        second = bounded(stream.data[start : start + length][:, list(channels)].astype(float))
+        power[k] = periodogram(second.T, length)[1]
     return power
 
 

@@ -1,6 +1,6 @@
 """The signal as a model reads it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +10,7 @@ from myocue.analysis.signal.missing import fill_missing
 from myocue.core.session import Stream
 
 EARLY_S = 0.75  # most that a trial owns before its mark
+_PART_S, _PART_VALUES = 10.0, 1 << 20
 
 
 def owned_time(free_from_s: float, start_s: float, stop_s: float, free_until_s: float) -> tuple[float, float]:
@@ -29,6 +30,19 @@ class Source:
 
     def read(self, start_s: float, stop_s: float) -> NDArray[np.float64]:
         return fill_missing(self.stream.read(start_s, stop_s)[:, self.channels]) * self.factor
+
+    def parts(self, start_s: float, stop_s: float) -> Iterator[NDArray[np.float64]]:
+        """The same in one part or more, so that memory does not grow with the span."""
+        info = self.stream.info
+        size = max(1, min(round(_PART_S * info.rate_hz), _PART_VALUES // len(info.channels)))
+        first, last = (max(0, round(time_s * info.rate_hz)) for time_s in (start_s, stop_s))
+        before = np.empty((0, len(self.channels)))
+        for at in range(first, max(last, first + 1), size):
+            part = self.stream.read(at / info.rate_hz, min(at + size, last) / info.rate_hz)[:, self.channels]
+            if not np.isfinite(part).all():
+                part = fill_missing(np.vstack([before, part]))[len(before) :]
+            before = part[-1:]
+            yield part * self.factor
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,13 @@ def list_parts(text: str, names: Sequence[str] = ()) -> list[str]:
     return [part for part in parts if part]
 
 
+def places_matching(text: str, names: Sequence[str]) -> list[int]:
+    """Of the names that equal `text` or, if none does, that contain it. Case does not count."""
+    wanted = text.strip().casefold()
+    whole = [k for k, name in enumerate(names) if name.casefold() == wanted]
+    return whole or [k for k, name in enumerate(names) if wanted and wanted in name.casefold()]
+
+
 def is_range(text: str) -> bool:
     """Whether it is one number, or two with a dash between."""
     return bool(_RANGE.fullmatch(text))

@@ -17,7 +17,7 @@ _BY_LEVEL = ("overall", "pattern", "course")  # only lda sees the correlations b
 
 def distances(reference: Reference, bursts: Signatures) -> Floats:
     """Bursts × movements, each to its nearest trial, since a movement may be known in several forms."""
-    apart = _apart(bursts, reference.trials)
+    apart = _hellinger(bursts, reference.trials)
     return np.column_stack([apart[:, reference.targets == k].min(axis=1) for k in range(reference.classes)])
 
 
@@ -37,7 +37,7 @@ def too_alike(reference: Reference, labels: Sequence[str]) -> list[tuple[str, st
     return sorted((pair for pair in shares if shares[pair] >= TOO_ALIKE), key=lambda pair: -shares[pair])
 
 
-def _apart(some: Signatures, others: Signatures) -> Floats:
+def _hellinger(some: Signatures, others: Signatures) -> Floats:
     """The Hellinger distance between each two bursts' shares of the level, times √2."""
     roots = [np.exp(bursts.level / 2) for bursts in (some, others)]
     first, second = (rows / np.linalg.norm(rows, axis=1, keepdims=True) for rows in roots)

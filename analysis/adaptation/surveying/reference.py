@@ -28,9 +28,8 @@ EFFECTIVE_DIMENSIONS = {
     "together": (0.3, 12),
     "lagged": (0.2, 12),
 }
-HALF_WEIGHT_VARIANCE = (
-    0.3  # a block on which the movements differ by this variance, beyond chance, counts half
-)
+# A block on which the movements differ by this variance, beyond chance, counts half.
+HALF_WEIGHT_VARIANCE = 0.3
 _PREFIX = "reference_"
 
 

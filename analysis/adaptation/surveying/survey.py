@@ -29,7 +29,7 @@ _GROUPS_A_CLASS = 2
 
 
 @dataclass(frozen=True)
-class Wearing:
+class ChannelMap:
     """How a model reads the electrodes."""
 
     reference: Reference
@@ -43,8 +43,8 @@ class Survey:
     placement: Placement | None  # None where the band seems to have moved, but it is not clear how
     kept: list[int]  # those of the model's channels that still have an electrode
     dead: list[int]  # the electrodes of the others
-    wearing: Wearing  # from now on. Its reference is that of training, for the kept channels as they now lie
-    bursts: Signatures  # as `wearing` reads them
+    channel_map: ChannelMap  # the new one, with training's reference for the kept channels
+    bursts: Signatures  # as `channel_map` reads them
     targets: Indices  # each burst's movement, or -1 where that is not sure
     probabilities: Floats  # bursts × classes
     shift: float  # see `_shift`
@@ -52,33 +52,35 @@ class Survey:
 
 
 def survey(
-    wearing: Wearing,
+    channel_map: ChannelMap,
     frames: Frames,
     bursts: Sequence[Burst],
     failed: Collection[int],
     cued: Indices | None = None,
 ) -> Survey:
     """`frames` are of all the electrodes, of which `failed` are known not to work."""
-    today = _read(frames, bursts, wearing.channels, wearing.gains)
+    today = _read(frames, bursts, channel_map.channels, channel_map.gains)
     silent = {*failed, *np.flatnonzero(today.single[:, RESPONSE].max(axis=0) < NO_RESPONSE).tolist()}
-    most = _GROUPS_A_CLASS * wearing.reference.classes
+    most = _GROUPS_A_CLASS * channel_map.reference.classes
     if cued is None:
-        groups = group_bursts(today.pick(np.array(wearing.channels)), wearing.reference, most)
+        groups = group_bursts(today.pick(np.array(channel_map.channels)), channel_map.reference, most)
     else:
         groups = np.unique(cued, return_inverse=True)[1]
     sizes = np.bincount(groups)
     known = None if cued is None else np.unique(cued)
-    placement = _place(wearing, _patched(today.means(groups), silent, wearing.layout), sizes, known)
+    placement = _place(channel_map, _patched(today.means(groups), silent, channel_map.layout), sizes, known)
 
     used = placement or Placement()
-    reference = wearing.reference.half_turned(used.neighbours(wearing.layout, wearing.channels))
-    channels = np.array(used.electrodes(wearing.layout, wearing.channels))
+    reference = channel_map.reference.half_turned(used.neighbours(channel_map.layout, channel_map.channels))
+    channels = np.array(used.electrodes(channel_map.layout, channel_map.channels))
     working = np.flatnonzero(~np.isin(channels, list(silent))).tolist() or list(range(len(channels)))
     working_reference = reference.pick(working)
     rescaled = np.ones(len(channels))
     for _ in range(2):
         means = (
-            _read(frames, bursts, channels, wearing.gains * rescaled).means(groups).pick(channels[working])
+            _read(frames, bursts, channels, channel_map.gains * rescaled)
+            .means(groups)
+            .pick(channels[working])
         )
         found = match(working_reference, [Hypothesis(means, working_reference.means)], sizes, known)
         probabilities = found.movements if known is None else np.eye(reference.classes)[known]
@@ -86,13 +88,13 @@ def survey(
         rescaled[working] *= np.exp(-rise)
         if np.ptp(rise) < LARGE_RISE:
             break
-    gains = wearing.gains * rescaled
+    gains = channel_map.gains * rescaled
 
     due = (probabilities @ reference.means.single[:, RESPONSE]).max(axis=0) > DUE_RESPONSE
     is_dead = np.isin(channels, list(failed)) | (np.isin(channels, list(silent)) & due)
     kept = np.flatnonzero(~is_dead).tolist()
     sure = np.where(probabilities.max(axis=1) > LIKELY, probabilities.argmax(axis=1), -1)
-    now = Wearing(reference.pick(kept), channels[kept].tolist(), gains[kept], wearing.layout)
+    now = ChannelMap(reference.pick(kept), channels[kept].tolist(), gains[kept], channel_map.layout)
     observed = _read(frames, bursts, channels, gains).pick(channels[kept])
     dead = sorted(channels[is_dead].tolist())
     unscaled = today.pick(channels[working])
@@ -102,16 +104,16 @@ def survey(
     )
 
 
-def as_worn(
-    wearing: Wearing, frames: Frames, bursts: Sequence[Burst], failed: Collection[int], cued: Indices
+def survey_unmoved(
+    channel_map: ChannelMap, frames: Frames, bursts: Sequence[Burst], failed: Collection[int], cued: Indices
 ) -> Survey:
     """With the electrodes taken to lie as they did, so that any change is one of the movements."""
-    channels = np.array(wearing.channels)
+    channels = np.array(channel_map.channels)
     kept = np.flatnonzero(~np.isin(channels, list(failed))).tolist()
-    dead = sorted(set(wearing.channels) & set(failed))
-    reference = wearing.reference.pick(kept or range(len(channels)))
-    now = Wearing(reference, channels[kept].tolist(), wearing.gains[kept], wearing.layout)
-    observed = _read(frames, bursts, channels, wearing.gains).pick(channels[kept])
+    dead = sorted(set(channel_map.channels) & set(failed))
+    reference = channel_map.reference.pick(kept or range(len(channels)))
+    now = ChannelMap(reference, channels[kept].tolist(), channel_map.gains[kept], channel_map.layout)
+    observed = _read(frames, bursts, channels, channel_map.gains).pick(channels[kept])
     certain = np.eye(reference.classes)[cued]
     return Survey(Placement(), kept, dead, now, observed, cued, certain, 0.0, np.ones(len(kept)))
 
@@ -155,17 +157,21 @@ def _patched(groups: Signatures, silent: Collection[int], layout: Layout | None)
     return replace(groups, single=single)
 
 
-def _place(wearing: Wearing, groups: Signatures, sizes: Indices, known: Indices | None) -> Placement | None:
-    reference = wearing.reference
-    layout = wearing.layout
+def _place(
+    channel_map: ChannelMap, groups: Signatures, sizes: Indices, known: Indices | None
+) -> Placement | None:
+    reference = channel_map.reference
+    layout = channel_map.layout
     if layout is None:
         return Placement()
     options = candidates(layout)
-    halves = {one.half: one.neighbours(layout, wearing.channels) for one in options}
+    halves = {one.half: one.neighbours(layout, channel_map.channels) for one in options}
     movements = {half: reference.half_turned(neighbours).means for half, neighbours in halves.items()}
     hypotheses = [
         Hypothesis(
-            groups.pick(np.array(one.electrodes(layout, wearing.channels))), movements[one.half], _prior(one)
+            groups.pick(np.array(one.electrodes(layout, channel_map.channels))),
+            movements[one.half],
+            _prior(one),
         )
         for one in options
     ]

@@ -8,15 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from myocue.analysis.signal.features import Floats
-from myocue.analysis.signal.missing import fill_missing
+from myocue.analysis.signal.missing import bounded
 from myocue.analysis.signal.motion import strides
 from myocue.core.cycles import cycles_between, name_words, side_named
 from myocue.core.errors import MyocueError
-from myocue.core.limits import MAX_SAMPLE
 from myocue.core.options import Option
 from myocue.core.progress import Progress, quiet
 from myocue.core.session import SIDES, Event, Session, Stream, Trial
-from myocue.core.text.lists import list_parts
+from myocue.core.text.lists import list_parts, places_matching
 from myocue.core.text.wording import counted, listed
 from myocue.storage.edits.table import TableOptions, read_events
 from myocue.storage.session_file import open_session
@@ -122,9 +121,7 @@ def _times(events: Sequence[Event], names: Sequence[str]) -> list[float]:
 def _events_named(text: str, events: Sequence[Event]) -> list[str]:
     """A whole name, or a piece of one name on each side: "foot strike" finds the left and the right."""
     names = list(dict.fromkeys(map(_name, events)))
-    wanted = text.strip().casefold()
-    found = [name for name in names if name.casefold() == wanted]
-    found = found or [name for name in names if wanted in name.casefold()]
+    found = [names[k] for k in places_matching(text, names)]
     if len(found) == 1 or sorted(map(side_named, found)) == sorted(SIDES):
         return found
     fix = f"Choose from: {listed(found or names)}." if names else "Give a table of events, or a channel."
@@ -135,8 +132,7 @@ def _channels_named(text: str, names: Sequence[str]) -> list[str]:
     """Each by its whole name, or by a piece that no other has."""
     found = []
     for part in list_parts(text, names) or [text]:
-        named = [name for name in names if name.casefold() == part.casefold()]
-        named = named or [name for name in names if part.casefold() in name.casefold()]
+        named = [names[k] for k in places_matching(part, names)]
         if len(named) != 1:
             raise MyocueError(
                 f"No one channel is called {part!r}. Choose from: {listed(named or names, 24)}."
@@ -192,4 +188,4 @@ def _read(stream: Stream, channel: int) -> Floats:
     step = max(1, _BLOCK_VALUES // len(stream.info.channels))
     parts = [stream.data[first : first + step][:, [channel]] for first in range(0, stream.samples, step)]
     values = stream.info.to_unit(np.concatenate([np.empty((0, 1)), *parts]))
-    return fill_missing(values)[:, 0].clip(-MAX_SAMPLE, MAX_SAMPLE)
+    return bounded(values)[:, 0]

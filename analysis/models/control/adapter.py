@@ -97,7 +97,7 @@ class ControlAdapter(Adapter[Control]):
         return weights / np.median(shares @ weights)
 
     def _frames(self, today: Training) -> Floats:
-        return np.concatenate([read_levels(s.source, self.settings.band, *s.owned())[0] for s in today.spans])
+        return np.concatenate([read_levels(s.source, self.settings.band, *s.owned()) for s in today.spans])
 
     def _widen_to(self, frames: Floats) -> None:
         """Widen each electrode's limits to include these levels."""

@@ -1,34 +1,23 @@
 """What the control model sees: each channel's level every 25 ms, and its means over the last second."""
 
-from itertools import pairwise
-
 import numpy as np
 
 from myocue.analysis.signal.amplitude import smoothed
 from myocue.analysis.signal.band import Band
 from myocue.analysis.signal.envelope import CONTROL, Envelope
 from myocue.analysis.signal.features import Floats
-from myocue.analysis.signal.reading.causal import LEAD_S
 from myocue.analysis.signal.source import Source
 
 FRAME_S = CONTROL.frame_s
 EDGES = (0, 3, 6, 10, 16, 26, 40)  # of the stretches, in frames before the present
 HISTORY = EDGES[-1]
 MOST_GROUPS = 24
-_READ_FRAMES = 400
 _LEVEL_WEIGHT = 0.7
 
 
-def read_levels(source: Source, band: Band, start_s: float, stop_s: float) -> tuple[Floats, float]:
-    """The frames between two times, and the seconds from one to the next."""
-    info = source.stream.info
-    levels = Envelope(info, band, CONTROL)
-    step_s = levels.length / info.rate_hz
-    first, last = round(start_s / step_s), round(stop_s / step_s)
-    lead = min(first, round(LEAD_S / step_s))
-    cuts = [*range(first - lead, last, _READ_FRAMES), last]
-    parts = [levels(source.read(a * step_s, b * step_s)) for a, b in pairwise(cuts)]
-    return np.concatenate([np.empty((0, len(source.channels))), *parts])[lead:], step_s
+def read_levels(source: Source, band: Band, start_s: float, stop_s: float) -> Floats:
+    """Frames × channels between two times."""
+    return Envelope(source.stream.info, band, CONTROL).read(source, start_s, stop_s)[1]
 
 
 def envelope_offset(frames: Floats) -> Floats:

@@ -36,6 +36,7 @@ from myocue.analysis.models.control.trials import TrialLevels
 from myocue.analysis.models.declaration import Learnt
 from myocue.analysis.models.faults import learn_flat_limits
 from myocue.analysis.signal.amplitude import smoothed
+from myocue.analysis.signal.envelope import CONTROL
 from myocue.analysis.signal.features import Arrays, Floats
 from myocue.analysis.signal.onsets.summed import movement_end, movement_onset
 from myocue.analysis.signal.source import Span
@@ -94,7 +95,7 @@ class Control(Model[ControlSettings]):
             read.append(_read(span, settings))
         for part in training.ignored:
             training.progress(0.2, "Reading the everyday activity")
-            ignored.append(read_levels(part.source, settings.band, part.start_s, part.stop_s)[0])
+            ignored.append(read_levels(part.source, settings.band, part.start_s, part.stop_s))
         frames = np.concatenate([one[0] for one in read])
         raw = training.info.kind == "raw"
         arrays = _scales(frames, raw) | {"wake": wake}
@@ -179,9 +180,9 @@ def wake_class(wake: str, labels: Sequence[str]) -> Floats:
 def _read(span: Span, settings: ControlSettings) -> _Read:
     """Reads only the time that the trial owns, because a neighbouring trial may be held out."""
     first_s, last_s = span.owned()
-    frames, step_s = read_levels(
-        span.source, settings.band, first_s, min(last_s, span.stop_s + LONGEST_PAUSE_S)
-    )
+    frames = read_levels(span.source, settings.band, first_s, min(last_s, span.stop_s + LONGEST_PAUSE_S))
+    rate_hz = span.source.stream.info.rate_hz
+    step_s = CONTROL.frame_samples(rate_hz) / rate_hz
     start, stop = (round((time_s - first_s) / step_s) for time_s in (span.start_s, span.stop_s))
     if min(stop, len(frames)) - start < 4:
         raise MyocueError(

@@ -19,7 +19,6 @@ RELEASE_S = 0.5  # after a cue's end, in which the subject may still be holding
 LONGEST_PAUSE_S = 5.0  # that is used; in a longer break the subject may do anything
 ACTIVE = 0.3  # of the way from rest to a trial's peak
 _MOST_REST = 0.4  # of the windows that are trained on
-_READ_S = 5.0
 
 
 @dataclass(frozen=True)
@@ -50,8 +49,8 @@ def read_windows(
     """The windows that lie wholly in a stretch, and the time of each one's end, a part at a time."""
     source, first_s, last_s = stretch
     stream = WindowStream(settings, info, max(1, round(STEP_S * info.rate_hz)))
-    for start_s in np.arange(first_s, last_s, _READ_S).tolist():
-        windows, stops = stream.push(source.read(start_s, min(last_s, start_s + _READ_S)))
+    for part in source.parts(first_s, last_s):
+        windows, stops = stream.push(part)
         if len(stops):
             yield windows, first_s + stops / source.stream.info.rate_hz
 
@@ -76,9 +75,8 @@ def label_windows(training: Training, settings: WindowSettings) -> Labelled:
     paused = (ends_s <= start_s) | (ends_s - window_s >= stop_s + RELEASE_S)
     cued = (ends_s - window_s / 2 >= start_s) & (ends_s <= stop_s)
     targets = np.where(paused, REST, UNUSED)
-    rest = (
-        np.median(levels[paused & (owners < len(spans))]) if (paused & (owners < len(spans))).any() else 0.0
-    )
+    between_trials = paused & (owners < len(spans))
+    rest = np.median(levels[between_trials]) if between_trials.any() else 0.0
     for k, span in enumerate(spans):
         if (own := cued & (owners == k)).any():
             peak = np.quantile(levels[own], 0.9)

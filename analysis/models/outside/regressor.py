@@ -1,6 +1,5 @@
 """Any regressor on windows, smoothed and gated at rest."""
 
-from collections.abc import Iterator
 from typing import Any, Self
 
 import numpy as np
@@ -19,7 +18,7 @@ from myocue.analysis.models.regression.model import (
     TrainingFrames,
     target_prose,
 )
-from myocue.analysis.signal.extraction.levels import frame_samples
+from myocue.analysis.signal.extraction.levels import frame_samples, parts_until
 from myocue.analysis.signal.features import Arrays, Floats
 from myocue.analysis.signal.source import Source
 from myocue.core.errors import MyocueError
@@ -27,7 +26,6 @@ from myocue.core.session import StreamInfo
 from myocue.core.settings import PlainSettings
 
 SMOOTHING_S = 0.1  # the time constant of the estimates' average
-_READ_S = 5.0
 
 
 class Regressor(Outside, Regression):
@@ -49,7 +47,7 @@ class Regressor(Outside, Regression):
             stream = WindowStream(settings, info, hop)
             wanted = (numbers + 1) * hop
             whole.append(wanted >= stream.length)
-            for block in _blocks(source, wanted[-1]):
+            for block in parts_until(source, info, numbers[-1]):
                 windows, stops = stream.push(block)
                 if len(some := windows[np.isin(stops, wanted)]):
                     if len(rows) < 3:
@@ -66,18 +64,11 @@ class Regressor(Outside, Regression):
     def estimates(self, source: Source, frames: np.ndarray) -> tuple[Floats, Floats]:
         decoder = RegressorDecoder(self)
         values, linear = [], []
-        for block in _blocks(source, (frames[-1] + 1) * frame_samples(self.info)):
+        for block in parts_until(source, self.info, frames[-1]):
             levels = decoder.levels(block)
             values.append(decoder.estimate(levels)[0])
             linear.append(self.linear_estimate(levels))
         return np.concatenate(values)[frames], np.concatenate(linear)[frames]
-
-
-def _blocks(source: Source, samples: int) -> Iterator[Floats]:
-    rate_hz = source.stream.info.rate_hz
-    size = round(_READ_S * rate_hz)
-    for first in range(0, samples, size):
-        yield source.read(first / rate_hz, (first + size) / rate_hz)
 
 
 class RegressorDecoder(RegressionDecoder):

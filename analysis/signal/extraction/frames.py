@@ -18,7 +18,6 @@ from myocue.core.session import StreamInfo
 MOST_PAIRED = 16  # with more channels, the levels alone tell movements apart
 FLOOR = 0.02  # of the median channel's peak; added before logarithms
 REST_WITHIN_S = 12.0  # rest is the lowest level within this time, so it follows a change of posture
-_VALUES_A_READ = 1 << 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,10 +101,6 @@ class Framer:
         return Frames(self._envelope.step_s, level, flat, products)
 
     def read(self, source: Source, start_s: float, stop_s: float) -> Frames:
-        """The frames between two times, read in parts so that memory does not grow with the samples."""
+        """The frames between two times."""
         self._envelope.reset()
-        rate_hz = source.stream.info.rate_hz
-        size = _VALUES_A_READ // len(source.channels)
-        first, last = round(start_s * rate_hz), round(stop_s * rate_hz)
-        starts = range(first, max(last, first + 1), size)
-        return joined([self(source.read(at / rate_hz, min(at + size, last) / rate_hz)) for at in starts])
+        return joined([self(part) for part in source.parts(start_s, stop_s)])

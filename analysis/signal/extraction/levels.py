@@ -12,7 +12,6 @@ from myocue.analysis.signal.source import Source
 from myocue.core.session import StreamInfo
 
 MEMORIES_S = (0.06, 0.15, 0.4, 1.0, 3.0)  # the time constants of the averages
-_VALUES_A_READ = 1 << 18
 
 
 def frame_samples(info: StreamInfo) -> int:
@@ -48,14 +47,16 @@ def frame_times(source: Source, info: StreamInfo) -> Floats:
     return np.arange(length - 1, source.stream.samples, length) / source.stream.info.rate_hz
 
 
+def parts_until(source: Source, info: StreamInfo, frame: int) -> Iterator[Floats]:
+    """The signal from its start to the end of that frame."""
+    return source.parts(0, (frame + 1) * frame_samples(info) / source.stream.info.rate_hz)
+
+
 def levels_at(source: Source, info: StreamInfo, band: Band, frames: np.ndarray) -> Iterator[Floats]:
     """What `SmoothedLevels` gives at these rising frame numbers of a recording, a part at a time."""
     levels = SmoothedLevels(info, band, len(source.channels))
-    rate_hz = source.stream.info.rate_hz
-    size = max(1, _VALUES_A_READ // len(source.stream.info.channels))
-    needed = (int(frames[-1]) + 1) * frame_samples(info) if len(frames) else 0
     done = 0
-    for first in range(0, needed, size):
-        part = levels.push(source.read(first / rate_hz, (first + size) / rate_hz))
+    for block in parts_until(source, info, int(frames[-1])) if len(frames) else ():
+        part = levels.push(block)
         yield part[frames[(frames >= done) & (frames < done + len(part))] - done]
         done += len(part)

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from scipy.interpolate import BSpline
 from scipy.optimize import least_squares
 
+from myocue.analysis.signal.amplitude import blocks
 from myocue.analysis.signal.features import Floats
 
 Readings = NDArray[np.complex128]
@@ -47,7 +48,7 @@ class Turn:
 def fit_turn(data: Floats, rate_hz: float) -> Turn | None:
     """`data` is samples × 3 axes, still at both ends. None if it ends as it began, or is too short."""
     size = -(-len(data) // _MOST_POINTS)
-    points = data[: len(data) // size * size].reshape(-1, size, 3).mean(axis=1)
+    points = blocks(data, size).mean(axis=1)
     times = (np.arange(len(points)) * size + (size - 1) / 2) / rate_hz
     still = max(2, round(_STILL_S * rate_hz / size))
     readings = _in_plane(points, still) if len(points) >= _PIECES else None
@@ -155,9 +156,9 @@ class _Model:
         lever = complex(*parameters[1:3])
         course = self._free @ parameters[3:] + self._fixed
         angle, speed, spin_up = sweep * course
-        slopes = np.array([1j * np.exp(1j * angle), 2 * lever * speed, np.full(len(angle), 1j * lever)])
-        by_sweep = (slopes * course).sum(axis=0) - 1j * np.exp(1j * sweep) * self.predicted(parameters)
+        partials = np.array([1j * np.exp(1j * angle), 2 * lever * speed, np.full(len(angle), 1j * lever)])
+        by_sweep = (partials * course).sum(axis=0) - 1j * np.exp(1j * sweep) * self.predicted(parameters)
         by_lever = speed**2 + 1j * spin_up
-        by_course = sweep * np.einsum("dt,dtc->tc", slopes, self._free)
+        by_course = sweep * np.einsum("dt,dtc->tc", partials, self._free)
         columns = np.c_[by_sweep, by_lever, 1j * by_lever, by_course] / (np.exp(1j * sweep) - 1)
         return np.r_[columns.real, columns.imag, self._costs]

@@ -9,10 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from myocue.analysis.signal.missing import fill_missing
+from myocue.analysis.signal.missing import bounded
 from myocue.analysis.signal.quality.artefacts import find_heartbeats, pieces
 from myocue.analysis.signal.reading.zero_phase import Values
-from myocue.core.limits import MAX_SAMPLE
 from myocue.core.session import Gap, Stream
 
 BEAT_S = 0.1  # on either side of its peak, which is subtracted. The T wave lies below the EMG's band.
@@ -74,7 +73,7 @@ class HeartbeatRemover:
         rate, half = stream.info.rate_hz, self._half
         first = max(0, piece.start - round(_AROUND_S * rate))
         stored = stream.data[first : piece.stop + round(_AROUND_S * rate)][:, list(self._rows)]
-        data = fill_missing(stream.info.to_unit(stored)).clip(-MAX_SAMPLE, MAX_SAMPLE)
+        data = bounded(stream.info.to_unit(stored))
         found = find_heartbeats(data, rate)
         peaks, reach = np.round(found.times_s * rate).astype(int), max(1, round(_SHIFT_S * rate))
         peaks = peaks[(peaks >= half + reach) & (peaks < len(data) - half - reach)]

@@ -9,6 +9,8 @@ from myocue.analysis.signal import features
 from myocue.analysis.signal.band import Band
 from myocue.analysis.signal.filters import CausalFilter, Filter, apply_filter, model_filter
 from myocue.analysis.signal.missing import fill_missing
+from myocue.analysis.signal.source import Source
+from myocue.core.session import Stream, StreamInfo, numbered
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -57,3 +59,12 @@ def test_discriminant_agrees_with_scikit_learn():
     ours = rows @ weights + bias
     theirs = LinearDiscriminantAnalysis(solver="lsqr").fit(rows, targets).decision_function(rows)
     assert ours - ours[:, :1] == pytest.approx(theirs - theirs[:, :1], abs=1e-5)
+
+
+def test_a_source_gives_the_same_in_parts_even_across_a_dropout():
+    data = np.random.default_rng(0).normal(size=(2600, 3))
+    data[1040:1060, 2] = np.nan  # The first part ends at sample 1050.
+    source = Source(Stream(StreamInfo("emg", 100.0, numbered(3), dtype="float64"), data), [2, 0], 2.0)
+    parts = list(source.parts(0.5, 30))
+    assert len(parts) == 3 and parts[1][0, 0] == 2 * data[1039, 2]
+    np.testing.assert_array_equal(np.concatenate(parts), source.read(0.5, 30))
