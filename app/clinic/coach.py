@@ -85,7 +85,8 @@ class Coach:
         return np.asarray(np.mean([self.recent[-1 - k][1] for k in range(count)], axis=0))
 
     def sides(self, pair: tuple[Muscles, Muscles]) -> Sides:
-        return compare(pair, self.activity(_SIDES_S), self.rest, self.info.kind != "envelope")
+        tense = self.calibration.tense if self.calibration else ()
+        return compare(pair, self.activity(_SIDES_S), self.rest, self.info.kind != "envelope", tense)
 
     def start_visit(self, subject: str) -> None:
         """A calibration and a target made just before are stored with the visit."""
@@ -253,20 +254,18 @@ class Coach:
             self.concerns = [error.concern] if isinstance(error, Unusable) else []
         self._tell_remarks()
 
-    def _doubts(self, channels: Sequence[int]) -> list[Concern]:
-        if not self.calibration:
-            return []
+    def _calibration_concerns(self, channels: Sequence[int]) -> list[Concern]:
         return calibration_concerns(self.calibration, self.info, self.sites, self.side, channels)
 
     def _take_outcome(self, task: Exercising) -> None:
         outcome = task.outcome
         self.difficulties[task.exercise] = task.staircase.difficulty
-        self.concerns = outcome_concerns(outcome) + self._doubts(task.exercise.channels)
+        self.concerns = outcome_concerns(outcome) + self._calibration_concerns(task.exercise.channels)
         self.news = outcome.news
 
     def _take_sides(self, task: Comparing) -> None:
         sides = task.result()
-        doubts = self._doubts([k for muscles in task.pair for k in muscles.channels])
+        doubts = self._calibration_concerns([k for muscles in task.pair for k in muscles.channels])
         self.concerns = [*sides.concerns, *(one for one in doubts if one.code == "swapped_channels")]
         self.measured_sides = sides = replace(sides, concerns=tuple(self.concerns))
         self.news = f"Left against right: {sides.words}."
@@ -275,7 +274,7 @@ class Coach:
 
     def _take_calibration(self, calibration: Calibration) -> None:
         self.calibration = calibration
-        self.concerns = self._doubts(range(len(self.info.channels)))
+        self.concerns = self._calibration_concerns(range(len(self.info.channels)))
         doubted = bool(self.concerns) and not calibration.threshold  # a concern has its own advice
         self.news = calibration.news(with_next_step=not (self.waiting or doubted))
         self._note_calibration()

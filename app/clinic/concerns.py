@@ -62,12 +62,18 @@ _MISSES = {
 
 
 def calibration_concerns(
-    calibration: Calibration, info: StreamInfo, sites: Sequence[Site], side: str, about: Iterable[int] = ()
+    calibration: Calibration | None,
+    info: StreamInfo,
+    sites: Sequence[Site],
+    side: str,
+    about: Iterable[int] = (),
 ) -> list[Concern]:
     """`side` is that of every site that names none. With `about`, only the concerns about those channels.
 
     Of a ring or a grid, some electrodes may well be quiet.
     """
+    if calibration is None:
+        return []
     names = _names(info, sites)
     judged = np.zeros(len(names), bool)
     judged[[k for site in sites if site.muscle or len(sites) <= FEW_SITES for k in site.channels]] = True

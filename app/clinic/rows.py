@@ -5,9 +5,11 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from myocue.app.clinic.exercises.outcome import Outcome, cocontraction, release_time
 from myocue.app.clinic.measuring.sites import FEW_SITES, split_side
-from myocue.app.clinic.measuring.symmetry import Sides
+from myocue.app.clinic.measuring.symmetry import Sides, muscle_activity
 from myocue.app.clinic.visit import Visit
 from myocue.core.text.wording import shown_unit
 from myocue.core.verdict import judged
@@ -57,17 +59,22 @@ class VisitRow:
     @cached_property
     def symmetries(self) -> dict[str, Sides]:
         """By muscle: as last measured, or else from the calibration's efforts."""
-        above: dict[str, dict[str, float]] = {}
+        calibration = self.visit.calibration
+        tense_channels = set(calibration.tense if calibration else ())
+        tense = {site.muscle.casefold() for site in self.visit.sites if tense_channels & set(site.channels)}
+        levels: dict[str, dict[str, tuple[float, float]]] = {}  # effort and rest, by muscle and side
         names: dict[str, str] = {}
         for muscle in self.muscles:
             if muscle.effort is not None and muscle.rest is not None:
                 name = names.setdefault(muscle.name.casefold(), muscle.name)
-                above.setdefault(name, {})[muscle.side] = max(0.0, muscle.effort - muscle.rest)
-        found = {
-            name: Sides(name, name, both["left"], both["right"])
-            for name, both in above.items()
-            if len(both) == 2
-        }
+                levels.setdefault(name, {})[muscle.side] = muscle.effort, muscle.rest
+        found = {}
+        for name, both in levels.items():
+            if len(both) == 2:
+                efforts, rests = np.transpose([both["left"], both["right"]])
+                found[name] = Sides(
+                    name, name, *muscle_activity(efforts, rests, name.casefold() in tense).tolist()
+                )
         for sides in self.visit.sides:
             left, right = split_side(sides.left_name)[0], split_side(sides.right_name)[0]
             same = left.casefold() == right.casefold()

@@ -103,17 +103,15 @@ class Visit:
         side = self.channel_sides.get(exercise.work.channels[0]) if exercise.work.channels else None
         return exercise.title_on(side) if side else exercise.title
 
-    def _doubts(self, channels: tuple[int, ...] = ()) -> list[Concern]:
-        if self.calibration is None:
-            return []
+    def _calibration_concerns(self, channels: tuple[int, ...] = ()) -> list[Concern]:
         return calibration_concerns(self.calibration, self.info, self.sites, self.meta.side, channels)
 
     def concerns_of(self, outcome: Outcome) -> list[Concern]:
-        return outcome_concerns(outcome) + self._doubts(outcome.exercise.channels)
+        return outcome_concerns(outcome) + self._calibration_concerns(outcome.exercise.channels)
 
     @property
     def concerns(self) -> list[Concern]:
-        found = self._doubts()
+        found = self._calibration_concerns()
         said = set(map(_gist, found))
         found += [one for sides in self.sides[-1:] for one in sides.concerns if _gist(one) not in said]
         return list(dict.fromkeys(found + [one for o in self.outcomes for one in outcome_concerns(o)]))

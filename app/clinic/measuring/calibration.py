@@ -63,6 +63,11 @@ class Calibration:
         """NaN for a channel that is left out."""
         return np.where(self.usable, self.efforts.max(axis=0), np.nan)
 
+    @property
+    def tense(self) -> tuple[int, ...]:
+        """The channels that did not relax while rest was measured."""
+        return self.spoilt.get("not_relaxed", ())
+
     def reads(self, muscles: Muscles) -> bool:
         return max(muscles.channels) < len(self.rest) and bool(self.usable[list(muscles.channels)].any())
 
@@ -85,7 +90,7 @@ class Calibration:
 
     def still_tense(self, activity: Values, muscles: Muscles) -> bool:
         """A muscle that was tense at rest reads 0% when it is tense, so it must fall well under that."""
-        tense = [k for k in muscles.channels if k in self.spoilt.get("not_relaxed", ())]
+        tense = [k for k in muscles.channels if k in self.tense]
         return bool(2 * np.sum(activity[tense] > _LOOSENED * self.rest[tense]) > len(muscles.channels))
 
     def news(self, with_next_step: bool) -> str:

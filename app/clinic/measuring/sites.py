@@ -1,7 +1,7 @@
 """Which muscle, on which side, lies under each electrode."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,6 +29,10 @@ class Muscles:
         own = percent[..., list(self.channels)]
         known = np.isfinite(own).sum(axis=-1)
         return np.asarray(np.nansum(own, axis=-1) / np.where(known, known, np.nan))
+
+    def mostly_in(self, channels: Collection[int]) -> bool:
+        """Whether half or more of its channels are among these."""
+        return 2 * sum(k in channels for k in self.channels) >= len(self.channels)
 
 
 @dataclass(frozen=True)

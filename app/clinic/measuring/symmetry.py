@@ -1,5 +1,6 @@
 """Left against right: how alike two muscles' activity is, live and in a guided measurement."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,10 +16,18 @@ from myocue.core.errors import MyocueError
 from myocue.core.session import StreamInfo
 from myocue.core.verdict import Concern, concerns_in, judged
 
+# Code -> what was found, and what to do
+_WORDS = WORDS | {
+    "not_relaxed": (
+        "Tense at rest, so noise could not be measured and taken off: {}.",
+        WORDS["not_relaxed"][1],
+    )
+}
+
 
 @dataclass(frozen=True)
 class Sides:
-    """Each side's activity above its own rest, in the signal's unit."""
+    """Each side's activity in the signal's unit, as `muscle_activity` gives it."""
 
     left_name: str
     right_name: str
@@ -61,13 +70,27 @@ def check_pair(left: Muscles | None, right: Muscles | None) -> tuple[Muscles, Mu
     return left, right
 
 
-def compare(pair: tuple[Muscles, Muscles], activity: Values, rest: Values, raw: bool) -> Sides:
-    """Not in percent of each side's own maximum, which would hide a weak side."""
+def muscle_activity(levels: Values, rests: Values, tense: bool) -> Values:
+    """Both sides' levels less their rest, which is the sensors' noise.
+
+    If either side is `tense`, rest is the muscle's own activity, and subtracting it would bias the ratio.
+    """
+    return levels if tense else np.maximum(0, levels - rests)
+
+
+def compare(
+    pair: tuple[Muscles, Muscles], activity: Values, rest: Values, raw: bool, tense: Collection[int] = ()
+) -> Sides:
+    """`tense` are the channels that did not relax while `rest` was measured.
+
+    The sides are not scaled to their own maxima, which would hide a weak side.
+    """
     levels = np.array([muscles.level(activity) for muscles in pair])
     rests = np.array([muscles.level(rest) for muscles in pair])
-    above = np.where(raw & (levels <= 0), np.nan, np.maximum(0, levels - rests))
+    own = muscle_activity(levels, rests, any(muscles.mostly_in(tense) for muscles in pair))
+    left, right = np.where(raw & (levels <= 0), np.nan, own).tolist()
     working = bool((levels > ABOVE_REST * rests).any())
-    return Sides(pair[0].name, pair[1].name, float(above[0]), float(above[1]), working)
+    return Sides(pair[0].name, pair[1].name, left, right, working)
 
 
 class Comparing(Guided):
@@ -86,7 +109,8 @@ class Comparing(Guided):
         if self.rest is None or not self.held:
             raise Unusable("dropping_channel", "The signal was lost while measuring.", again)
         effort = self.held[0]
-        sides = compare(self.pair, effort, self.rest, self.raw)
+        spoilt = self.spoilt()
+        sides = compare(self.pair, effort, self.rest, self.raw, spoilt.get("not_relaxed", ()))
         if not np.isfinite([sides.left, sides.right]).all():
             raise Unusable("dead_channel", "One side gives no signal.", again)
         if sides.symmetry is None:
@@ -105,10 +129,10 @@ class Comparing(Guided):
             )
             for code, (marks, happened) in troubles.items()
             for muscles in self.pair
-            if marks[list(muscles.channels)].mean() >= 0.5
+            if muscles.mostly_in(np.flatnonzero(marks).tolist())
         ]
-        for code, channels in self.spoilt().items():
-            if names := tuple(one.name for one in self.pair if np.isin(one.channels, channels).mean() >= 0.5):
-                text, advice = WORDS[code]
+        for code, channels in spoilt.items():
+            if names := tuple(one.name for one in self.pair if one.mostly_in(channels)):
+                text, advice = _WORDS[code]
                 concerns.append(Concern(code, text.format(" and ".join(names)), advice, channels=names))
         return replace(sides, concerns=tuple(concerns))

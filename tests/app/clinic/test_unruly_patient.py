@@ -86,6 +86,18 @@ def test_a_weak_side_and_a_tiring_muscle_are_measured_as_such():
     assert not bench.finish() and task.outcome.fatigue.tiring
 
 
+def test_tension_at_rest_does_not_change_the_symmetry():
+    figures = []
+    for trouble in "", ",tense=0.2":
+        bench, _ = calibrated(f"layout=muscles:Left quadriceps;Right quadriceps,weak=left{trouble}")
+        pair = tuple(grouped(bench.coach.sites))
+        bench.coach.compare_sides(pair)
+        assert bench.finish() == ({"not_relaxed"} if trouble else set())
+        figures.append([bench.coach.measured_sides.symmetry, bench.coach.sides(pair).symmetry])
+    relaxed, tense = figures
+    assert tense == pytest.approx(relaxed, abs=3)
+
+
 def test_an_effort_that_eases_is_not_tiring():
     random = np.random.default_rng(0)
     levels = np.linspace(50, 20, 40) * random.lognormal(0, 0.15, 40)
