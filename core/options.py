@@ -6,8 +6,7 @@ it when it is needed, and not when its module is imported, since the interface i
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 Interface = Literal["python", "command", "window"]
 _interface: Interface = "python"
@@ -36,8 +35,7 @@ def worded(*, command: str, window: str, python: str | None = None) -> str:
     return python if _interface == "python" and python is not None else command
 
 
-@dataclass(frozen=True)
-class Option:
+class Option(NamedTuple):  # no dataclass, whose import would slow `myocue --help`
     keyword: str
     flag: str
     field: str  # its label in the window

@@ -1,10 +1,9 @@
 """The closed-loop tasks. Each line here gives a command, and a tab in Control."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 
-@dataclass(frozen=True)
-class TaskEntry:
+class TaskEntry(NamedTuple):  # no dataclass, whose import would slow `myocue --help`
     settings: str  # "module:class" of a `ReachSettings` or a `TrackingSettings`, imported when it is used
     title: str
     summary: str
