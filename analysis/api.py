@@ -18,6 +18,7 @@ from myocue.analysis.models.dataset import (
     gather,
     gather_everyday,
 )
+from myocue.analysis.models.identity import other_subject, subjects_of
 from myocue.analysis.models.pipeline import Pipeline, check_can_ignore, fit
 from myocue.analysis.models.registry import find_model
 from myocue.analysis.models.regression.training import train_regression
@@ -199,4 +200,6 @@ def score(
             result = scoring.score(model, given, phase, streaming)
         found = judging.signal_concerns(judging.used_trials(model.model, given, phase, "test"))
         result.concerns += judging.about_channels_in_use(found, model)
+        for subject in subjects_of(given):
+            result.concerns += other_subject(model.subjects, subject)
         return result

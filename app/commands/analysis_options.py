@@ -9,6 +9,7 @@ from myocue.analysis.findings.sections import Findings
 from myocue.analysis.models.registry import MODELS
 from myocue.analysis.studies.registry import ANALYSES, Options
 from myocue.app.commands.output import add_force, add_json, progress, report, say
+from myocue.app.commands.recipe_options import RECIPE_FLAGS, add_recipe_flags, recipe_settings
 from myocue.core.errors import MyocueError
 from myocue.core.limits import MAX_CHANNELS
 from myocue.core.text.lists import list_parts, places_in
@@ -49,6 +50,7 @@ _FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
         {
             "action": "extend",
             "nargs": "+",
+            "type": Path,
             "default": [],
             "metavar": "SESSION",
             "help": "unlabelled everyday activity, which must give no command",
@@ -145,6 +147,8 @@ def add_options(parser: argparse.ArgumentParser, names: Sequence[str]) -> None:
     """The flags of the analyses `names`."""
     used = {option for name in names for option in ANALYSES[name].options}
     add_flags(parser, *(flag for flag, (option, _) in _FLAGS.items() if option in used))
+    if "recipe" in used:
+        add_recipe_flags(parser)
     parser.add_argument(
         "--seed", type=int, default=0, metavar="N", help="of the folds or random starts (default: 0)"
     )
@@ -186,14 +190,16 @@ def add_run(parser: argparse.ArgumentParser, names: Sequence[str]) -> None:
 
 def given_options(args: argparse.Namespace, name: str, draw: bool) -> Options:
     used = ANALYSES[name].options
-    for flag, (option, arguments) in _FLAGS.items():
-        if option not in used and getattr(args, flag, arguments.get("default")) != arguments.get("default"):
+    for flag, option in _given_flags(args).items():
+        if option not in used:
             raise MyocueError(f"--{flag} does not apply to {name}. Leave it out, or choose another analysis.")
     values = {option: getattr(args, option) for option in used if option not in ("settings", "grid")}
     if "settings" in used:
         values["settings"] = given_settings(args)
+    if "recipe" in used:
+        values["settings"] = recipe_settings(args) | values["settings"]
     if "ignore" in used:
-        values["ignore"] = tuple(args.ignore)
+        values["ignore"] = tuple(map(str, args.ignore))
     if "grid" in used:
         values["grid"] = {
             key: getattr(args, flag) for key, flag in (_GRID | (_MAPS if "best" in used else {})).items()
@@ -201,6 +207,16 @@ def given_options(args: argparse.Namespace, name: str, draw: bool) -> Options:
     compare = tuple(getattr(args, "compare", None) or ())
     style: dict[str, Any] = {"width_mm": getattr(args, "width", None), "pdf": getattr(args, "pdf", False)}
     return Options(**values, **style, draw=draw, compare=compare)
+
+
+def _given_flags(args: argparse.Namespace) -> dict[str, str]:
+    """Each flag that was changed from its default, and the option that it serves."""
+    given = {flag: "recipe" for flag in RECIPE_FLAGS if getattr(args, flag.replace("-", "_"), None)}
+    for flag, (option, arguments) in _FLAGS.items():
+        default = arguments.get("default")
+        if getattr(args, flag, default) != default:
+            given[flag] = option
+    return given
 
 
 def run_and_deliver(args: argparse.Namespace, name: str) -> int:
@@ -216,7 +232,6 @@ def run_and_deliver(args: argparse.Namespace, name: str) -> int:
 
 
 def deliver(args: argparse.Namespace, found: Findings) -> int:
-    """The exit code is 1 if a session was left out."""
     from myocue.app.work.reports.reporting import write_report
 
     if args.output:
@@ -224,6 +239,11 @@ def deliver(args: argparse.Namespace, found: Findings) -> int:
     if args.report:
         write_report(found, args.report, args.force, progress)
     report(args, found.summary, found.text())
+    return say_failures(found)
+
+
+def say_failures(found: Findings) -> int:
+    """Returns the exit code, which is 1 if a session was left out."""
     for failure in found.failures:
         say(f"myocue: left out: {failure}")
     return int(bool(found.failures))

@@ -9,10 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from myocue.app.commands.output import add_json, report, say
-from myocue.app.commands.run_options import add_send, outputs_for_model, warn_of_other_subject
+from myocue.app.commands.run_options import add_send, outputs_for_model, warn_of_model
 from myocue.core.errors import MyocueError
 from myocue.core.text.wording import listed
-from myocue.core.verdict import verdict_lines
 
 if TYPE_CHECKING:
     from myocue.analysis.adaptation.drift import Drift
@@ -57,8 +56,6 @@ def run(args: argparse.Namespace) -> None:
     args.send = outputs_for_model(args)
     pipeline = tuned(load_for_live(args.model), args.sensitivity, args.wake)
     origin = dict[str, Any]()
-    if pipeline.concerns:
-        say("\n".join(verdict_lines(pipeline.concerns)))
     if wake := pipeline.settings.get("wake"):
         say(f"The model is disarmed. {wake} arms and disarms it.")
     kept = _News([], [], [])
@@ -128,7 +125,7 @@ def _on_session(args: argparse.Namespace, pipeline: "Pipeline", origin: dict[str
     with open_session(args.session) as session:
         for concern in damage_concerns(session):
             say(f"Warning: {concern}")
-        warn_of_other_subject(pipeline.subjects, args.subject or session.meta.subject)
+        warn_of_model(pipeline, args.subject or session.meta.subject)
         _tell(origin, session.meta.simulated, session.meta.replayed)
         stream = session.emg
         model = LiveModel(pipeline, stream.info, session_name(session))
@@ -148,7 +145,7 @@ def _on_device(args: argparse.Namespace, pipeline: "Pipeline", origin: dict[str,
 
     if pipeline.subjects and not args.subject:
         say(f"This model is for {listed(pipeline.subjects, 4)}.")
-    warn_of_other_subject(pipeline.subjects, args.subject)
+    warn_of_model(pipeline, args.subject)
     with open_station(send=args.send) as (station, asked_to_stop):
         begin = partial(station.start_model, pipeline)
         source = station.connect_device(args.device, montage_for(pipeline), on_ready=begin)

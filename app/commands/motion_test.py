@@ -11,7 +11,7 @@ from myocue.app.commands.run_options import (
     add_speed,
     outputs_for_model,
     playing,
-    warn_of_other_subject,
+    warn_of_model,
 )
 from myocue.core.errors import MyocueError
 
@@ -66,5 +66,5 @@ def _record(args: argparse.Namespace) -> None:
         pipeline, Metadata(args.subject, args.side, seed=args.seed), args.output, args.repetitions
     )
     check_target(args.output, force=args.force)
-    warn_of_other_subject(pipeline.subjects, args.subject)
+    warn_of_model(pipeline, args.subject)
     run_plan(plan, args.device, "", model=pipeline, **playing(args))

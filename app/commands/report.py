@@ -4,8 +4,8 @@ import argparse
 from pathlib import Path
 
 from myocue.analysis.studies.registry import ANALYSES
-from myocue.app.commands.analysis_options import add_options, given_options
-from myocue.app.commands.output import add_force, add_json, progress, report, say
+from myocue.app.commands.analysis_options import add_options, given_options, say_failures
+from myocue.app.commands.output import add_force, add_json, progress, report
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -47,6 +47,4 @@ def run(args: argparse.Namespace) -> int:
         {"output": str(args.output), "inputs": found.inputs, "failed": found.failures},
         f"Saved {args.output}",
     )
-    for failure in found.failures:
-        say(f"myocue: left out: {failure}")
-    return int(bool(found.failures))
+    return say_failures(found)

@@ -1,12 +1,14 @@
-"""The flags that the commands which use a device share."""
+"""The flags that the commands which use a device or a saved model share."""
 
 import argparse
-from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from myocue.app.commands.output import say
 from myocue.core.errors import MyocueError
 from myocue.core.session import SIDES
+
+if TYPE_CHECKING:
+    from myocue.analysis.models.pipeline import Pipeline
 
 
 def add_side(parser: argparse.ArgumentParser) -> None:
@@ -43,10 +45,13 @@ def add_send(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def warn_of_other_subject(owners: Sequence[str], subject: str) -> None:
+def warn_of_model(pipeline: "Pipeline", subject: str = "") -> None:
+    """Say, as Control does, if the model's own verdict is not good or it is another subject's."""
     from myocue.analysis.models.identity import other_subject
 
-    for concern in other_subject(owners, subject):
+    for concern in pipeline.concerns:
+        say(f"Warning: the model's verdict is {concern.severity}. {concern}")
+    for concern in other_subject(pipeline.subjects, subject):
         say(f"Warning: {concern}")
 
 

@@ -12,7 +12,7 @@ from myocue.app.commands.run_options import (
     add_side,
     add_speed,
     outputs_for_model,
-    warn_of_other_subject,
+    warn_of_model,
 )
 from myocue.app.live.tasks.registry import TASKS
 from myocue.core.errors import MyocueError
@@ -75,7 +75,7 @@ def run(args: argparse.Namespace) -> None:
     test = ScoredTest(settings, Metadata(args.subject, args.side, seed=args.seed), args.output, pipeline)
     check_target(args.output, force=args.force)
     if pipeline:
-        warn_of_other_subject(pipeline.subjects, args.subject)
+        warn_of_model(pipeline, args.subject)
         if guess := table_of(pipeline).warning:
             say(f"Warning: {guess}")
     run_test(

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from myocue.app.commands.analysis_options import add_flags, add_sessions
 from myocue.app.commands.output import progress, report
+from myocue.app.commands.run_options import warn_of_model
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -14,7 +15,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from myocue.app.work import model_jobs
+    from myocue.analysis.api import score
+    from myocue.analysis.models.model_file import load_model
 
-    result = model_jobs.test(args.model, args.sessions, args.phase, progress, list(map(Path, args.ignore)))
+    pipeline = load_model(args.model)
+    warn_of_model(pipeline)  # another subject is among the result's own concerns
+    result = score(pipeline, args.sessions, phase=args.phase, ignore=args.ignore, progress=progress)
     report(args, result.to_json(), result.describe())

@@ -26,11 +26,10 @@ def run(args: argparse.Namespace) -> None:
     from myocue.app.work import model_jobs
 
     settings = given_settings(args)
-    ignore = list(map(Path, args.ignore))
-    live = ignore or {"sensitivity", "wake"} & set(settings)
+    live = args.ignore or {"sensitivity", "wake"} & set(settings)
     args.model = args.model or ("control" if live else "lda")
     done = model_jobs.train(
-        args.sessions, args.model, settings, args.output, args.force, args.phase, progress, ignore
+        args.sessions, args.model, settings, args.output, args.force, args.phase, progress, args.ignore
     )
     simulated = "simulated " if done["simulated"] else ""
     if "target" in done["settings"]:

@@ -52,6 +52,12 @@ def flags(details):
     return [word for key, value in details.items() for word in ("--setup", f"{key}={value}")]
 
 
+def test_a_cohort_takes_the_recipes_short_flags(run):
+    short = "s.h5", "--peak", "--pair", "Biceps", "2"
+    assert run("cohort", "measure", *short) == run("measure", *short) != run("measure", "s.h5")
+    assert "--peak does not apply to quality" in run("cohort", "quality", *short[:2], ok=False)
+
+
 def test_the_table_the_saved_recipe_and_a_moved_onset(run, tmp_path):
     before = (tmp_path / "s.h5").read_bytes()
     found = run("measure", "s.h5", "--peak", "--pair", "Biceps", "2", "--save-recipe", "-o", "t.csv")

@@ -1,5 +1,6 @@
 """A model knows whose it is, and a test knows its model."""
 
+import json
 import shutil
 from dataclasses import replace
 
@@ -8,6 +9,7 @@ import pytest
 from bursts import burst_session
 
 from myocue.analysis import load_model, open_session, save_model, save_session, train
+from myocue.analysis.models.judgement import Judgement
 from myocue.analysis.studies import cohorts
 from myocue.analysis.studies.members import member_of
 from myocue.analysis.studies.registry import Options
@@ -16,6 +18,7 @@ from myocue.app.live.motion_test import score_motion_test
 from myocue.app.live.tasks.table import table_of
 from myocue.app.work import adapt_jobs
 from myocue.core.session import Metadata
+from myocue.core.verdict import Concern
 
 
 def recorded(folder, name, subject, seed):
@@ -52,6 +55,26 @@ def test_a_test_names_its_model_and_doubts_that_of_another_subject(original, cap
     assert "other_subject" in [concern["code"] for concern in found.summary["concerns"]]
     main(["live", str(original), str(session), "--duration", "1"])
     assert "is for S01, but the subject is S02" in capsys.readouterr().err
+
+
+def test_the_commands_warn_of_a_doubtful_model_and_of_another_subject(original, capsys):
+    doubt = Concern("low_score", "It is often wrong.", "Record again.")
+    model = replace(load_model(original), labels=["fist", "open", "c"], judgement=Judgement((doubt,)))
+    save_model(model, doubtful := original.with_name("doubtful.h5"))
+    for subject in "S01", "S02":
+        main(["test", str(original), str(recorded(original.parent, f"{subject}.h5", subject, 2)), "--json"])
+        printed = capsys.readouterr()
+        codes = [concern["code"] for concern in json.loads(printed.out)["concerns"]]
+        assert ("other_subject" in codes) == (subject == "S02") and str(doubt) not in printed.err
+    live = "--device", "replay:absent.h5", "--subject", "S02", "-o", str(original.with_name("new.h5"))
+    for command, *rest in (
+        ("test", str(original.with_name("S01.h5"))),
+        ("motion-test", *live),
+        ("tac", *live, "--no-screen"),
+    ):
+        main([command, str(doubtful), *rest])
+        said = capsys.readouterr().err
+        assert f"verdict is doubtful. {doubt}" in said and ("is for S01" in said) == (command != "test")
 
 
 def test_a_cohort_keeps_models_apart_and_pairs_them_when_asked(tmp_path):
