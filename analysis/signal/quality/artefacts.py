@@ -8,7 +8,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d, median_filter
-from scipy.signal import find_peaks
 
 from myocue.analysis.signal.amplitude import blocks, moving_mean, smoothed
 from myocue.analysis.signal.features import Floats
@@ -198,6 +197,8 @@ def _from_baseline(row: Floats, length: float) -> Floats:
 
 def _beats(row: Floats, rate_hz: float) -> NDArray[np.intp]:
     """The places of one channel's beats; none unless they are plain."""
+    from scipy.signal import find_peaks  # it takes half a second to import, and Browse would wait
+
     half = round(_BEAT_S * rate_hz)
     size = np.abs(row)
     peaks = find_peaks(size, distance=_BEATS_APART_S[0] * rate_hz)[0]

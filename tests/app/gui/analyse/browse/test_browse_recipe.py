@@ -1,4 +1,6 @@
 import re
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -187,3 +189,15 @@ def test_maximal_trials_are_picked_from_a_list_with_a_preview(page):
     assert re.match(r"Biceps: (9\d|1[01]0) µV in trial 2", picker.preview.item(0).text())
     click(picker.use_button)
     wait(lambda: "'#2' was read as a number" in page.panel.processing.text())
+
+
+def test_the_first_drawing_does_not_wait_for_scipy_signal_to_be_imported(path):
+    code = """
+import sys
+from pathlib import Path
+from myocue.app.gui.analyse.browse.data import processing, reading
+opened = reading.read_session(Path(sys.argv[1]))
+processing.prepare(opened.session, opened.recipe)
+print(sorted({"scipy.signal", "scipy.stats", "scipy.optimize"} & set(sys.modules)))
+"""
+    assert subprocess.check_output([sys.executable, "-c", code, path], text=True).strip() == "[]"
