@@ -116,7 +116,7 @@ class Fields(QScrollArea):
 
     def _add_session_fields(self) -> None:
         self.channels: int | None = None  # of the EMG, once it has been previewed
-        self._text(SUBJECT, "Optional", "Stored with the session")
+        self.subject = self._text(SUBJECT, "Optional", "Stored with the session")
         self.side = self._choice(
             SIDE,
             {_AUTOMATIC: "", "Left": "left", "Right": "right"},
