@@ -11,10 +11,10 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
 from myocue.app.clinic.records.belongings import SIDECARS, session_of, study_files
-from myocue.app.clinic.records.register import REMOVED
 from myocue.core.errors import MyocueError
 from myocue.storage.files import DAMAGE, check_target, whole_file
 from myocue.storage.journal import being_recorded
+from myocue.storage.study_files import REMOVED
 
 FORMAT, VERSION = "myocue-backup", 1
 ENDING = ".myocue.zip"
@@ -123,7 +123,7 @@ def _opened(backup: Path, study: Path) -> Iterator[tuple[zipfile.ZipFile, dict[s
 
 
 def _lies_in(study: Path, name: str) -> bool:
-    """By the rules of every system, and through any link in the study folder."""
+    """Whether `name` stays inside the study, read as a POSIX or a Windows path and with links followed."""
     forms = PurePosixPath(name), PureWindowsPath(name)
     plain = all(form.parts and not form.anchor and ".." not in form.parts for form in forms)
     return plain and study.resolve() in (study / name).parent.resolve().joinpath("file").parents
@@ -134,7 +134,7 @@ def _with_sidecars(session: Path) -> list[Path]:
 
 
 def _checksum(path: Path) -> int:
-    """As ZIP files have it; -1 for what is no file."""
+    """The CRC-32 that a ZIP file stores, or -1 if there is no such file."""
     if not path.is_file():
         return -1
     checksum = 0

@@ -9,11 +9,10 @@ from myocue.app.clinic.patient import read_patient, same_code
 from myocue.app.clinic.visit import MARK, origin_of
 from myocue.app.work.study import list_sessions
 from myocue.core.errors import MyocueError
-from myocue.storage.files import check_target, patiently
 from myocue.storage.journal import unused_path
+from myocue.storage.study_files import REMOVED, move_session, remove_session
 
-REMOVED = "removed"
-EMPTY = "empty"  # inside it, for visits in which nothing was measured
+EMPTY = "empty"  # a folder inside REMOVED, for visits in which nothing was measured
 
 
 @dataclass(frozen=True)
@@ -27,7 +26,7 @@ class Listed:
 
 
 def list_patients(study: Path) -> list[Listed]:
-    """Those with a visit or a file, the latest first."""
+    """Those with a visit or a file. Patients with no visit come first, and then the latest visited."""
     found: dict[str, Listed] = {}
     visits = [entry.meta for entry in list_sessions(study) if MARK in entry.meta.plan]
     for meta in sorted(visits, key=lambda meta: bool(origin_of(meta))):
@@ -36,16 +35,16 @@ def list_patients(study: Path) -> list[Listed]:
         if bool(known.origin) == bool(origin_of(meta)):
             found[meta.subject.casefold()] = replace(known, visits=known.visits + 1)
     for path in sorted((study / "patients").glob("*.json")):
-        with suppress(MyocueError):  # it is named when that patient is opened
+        with suppress(MyocueError):  # a damaged file is reported when its patient is opened
             code = read_patient(path).code
             found.setdefault(code.casefold(), Listed(code))
-    return sorted(found.values(), key=lambda listed: listed.last or "9", reverse=True)
+    return sorted(found.values(), key=lambda listed: (not listed.last, listed.last), reverse=True)
 
 
 def remove_visit(path: Path) -> Path:
-    moved = _move(path, path.parent / REMOVED)
+    moved = remove_session(path)
     with suppress(OSError):
-        os.utime(moved)  # which orders the removals
+        os.utime(moved)  # `removed_visits` sorts by this time
     return moved
 
 
@@ -66,12 +65,4 @@ def restore_visit(path: Path) -> Path:
 
 def _move(path: Path, folder: Path) -> Path:
     target = folder / path.name
-    if target.exists():
-        target = unused_path(folder, path.stem)
-    check_target(target, force=False)
-    try:
-        return patiently(lambda: path.rename(target))
-    except OSError as error:
-        raise MyocueError(
-            f"Cannot move {path.name}: {error.strerror}. Close it in any other program, and try again."
-        ) from error
+    return move_session(path, unused_path(folder, path.stem) if target.exists() else target)

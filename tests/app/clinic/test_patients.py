@@ -29,6 +29,10 @@ from myocue.app.clinic.reports import take_home
 from myocue.core.errors import MyocueError
 from myocue.protocols.languages import words_for
 from myocue.protocols.words import BLANK
+from myocue.storage.edits.editor import Editor
+from myocue.storage.edits.saving import save_edits
+from myocue.storage.session_file import open_session
+from myocue.storage.study_table import read_table, update_table
 
 GAME = Exercise("isolate", A, B, motion="fist", game=True, limits=Limits(10, 30, 2, 6))
 SITES = (Site("Electrode 1", (0,), "Biceps", "left"),)
@@ -154,3 +158,15 @@ def test_all_that_a_patient_reads_is_translated(code):
     script = guided_script([MOTIONS["knee-bend"]] * 2, ["left", "both"])
     assert all(prompt.phrase in known for prompt in script)
     assert script[2].said(words_for(None, "es")) == "Descansa. Lado izquierdo. Después: dobla la rodilla"
+
+
+def test_a_removed_visit_takes_its_edits_and_its_row_along(tmp_path):
+    path = save_visit(tmp_path, 1)
+    update_table(tmp_path, {path: {"group": "knee"}})
+    with open_session(path) as session:
+        Editor(session).mark([0], True)
+    save_edits(path, session.edits)
+    remove_visit(path)
+    assert not read_table(tmp_path).rows and not list(tmp_path.glob("*.edits"))
+    with open_session(restore_visit(*removed_visits(tmp_path, "p01"))) as session:
+        assert session.emg.bad_channels == (0,) and session.study.values["group"] == "knee"
