@@ -121,7 +121,7 @@ def measures(rows: list[VisitRow]) -> list[Measure]:
             }
             for channels, other in watched.items():
                 of = f"{title}, with {other.name}" if other and len(watched) > 1 else title
-                found.append(Measure(TOGETHER, of, "%", partial(_together, key, channels)))
+                found.append(Measure(TOGETHER, of, "%", partial(_cocontraction, key, channels)))
     return found
 
 
@@ -185,7 +185,7 @@ def _release(key: Hashable, row: VisitRow) -> Reading | None:
     return _reading(row, release_time(_attempts(key, row)), "{:.1f} s")
 
 
-def _together(key: Hashable, channels: tuple[int, ...], row: VisitRow) -> Reading | None:
+def _cocontraction(key: Hashable, channels: tuple[int, ...], row: VisitRow) -> Reading | None:
     """Co-contraction with one second muscle says nothing of another."""
     outcomes = [outcome for outcome in row.exercises.get(key, []) if outcome.exercise.channels == channels]
     return _reading(row, cocontraction([attempt for o in outcomes for attempt in o.attempts]), "{:.0f}%")

@@ -1,4 +1,4 @@
-"""Why a calibration or an exercise may be wrong. It is worked out from what a visit stores."""
+"""Why a calibration or an exercise may be wrong, worked out from what a visit stores."""
 
 from collections.abc import Iterable, Sequence
 
@@ -13,10 +13,10 @@ from myocue.core.session import StreamInfo
 from myocue.core.text.wording import listed
 from myocue.core.verdict import Concern
 
-_FAINT = 5.0  # times rest
-_TENSE_UV = 20.0
-_ELSEWHERE = 2.0  # times its own movement's activity, in another one
-_BEARABLE_LOSS = 0.02  # of the time in tries
+_FAINT = 5.0  # a maximum under this many times rest is faint
+_TENSE_UV = 20.0  # a raw rest above this is tension or noise
+_ELSEWHERE = 2.0  # a muscle is misplaced if another movement works it this many times harder
+_BEARABLE_LOSS = 0.02  # the share of the tries' time that may lack a signal
 
 # Code -> what was found, and what to do
 _CALIBRATION = {
@@ -66,25 +66,26 @@ def calibration_concerns(
     info: StreamInfo,
     sites: Sequence[Site],
     side: str,
-    about: Iterable[int] = (),
+    about: Sequence[int] = (),
 ) -> list[Concern]:
     """`side` is that of every site that names none. With `about`, only the concerns about those channels.
 
-    Of a ring or a grid, some electrodes may well be quiet.
+    Some electrodes of a ring or a grid may well be quiet, so only named or few sensors are judged singly.
     """
     if calibration is None:
         return []
     names = _names(info, sites)
-    judged = np.zeros(len(names), bool)
-    judged[[k for site in sites if site.muscle or len(sites) <= FEW_SITES for k in site.channels]] = True
+
+    def marked(channels: Iterable[int]) -> np.ndarray:
+        return np.isin(range(len(names)), list(channels))
+
+    judged = marked(k for site in sites if site.muscle or len(sites) <= FEW_SITES for k in site.channels)
     verdicts = np.array(calibration.verdicts)
     rest, maximum = calibration.rest, calibration.maximum
     measured = calibration.usable & (verdicts != "clipped") & (not calibration.threshold)
     microvolts = calibration.raw and info.unit in ("uV", "µV")
     tense = measured & microvolts & (rest > _TENSE_UV) & (maximum < TENSE_RATIO * rest)
-    spoilt = {
-        code: np.isin(range(len(names)), calibration.spoilt.get(code, ())) for code in interference.WORDS
-    }
+    spoilt = {code: marked(calibration.spoilt.get(code, ())) for code in interference.WORDS}
     tense |= measured & spoilt.pop("not_relaxed")
     faint = measured & (maximum < _FAINT * rest)
     misplaced = _misplaced(calibration, sites, side)
@@ -93,14 +94,14 @@ def calibration_concerns(
         "dead_channel": verdicts == "flat",
         "no_activity": (verdicts == "weak") & judged,
         "clipping": np.isin(verdicts, ("clipped", "saturated")),
-        "dropping_channel": np.isin(range(len(names)), calibration.dropped),
+        "dropping_channel": marked(calibration.dropped),
         "not_relaxed": tense & (judged | (2 * tense.sum() > measured.sum())),
         "faint_effort": faint & ~tense & (judged | (faint == measured).all()),
         "swapped_channels" if swapped else "other_movement": misplaced,
         "slow_rise": measured & calibration.rising,
         **spoilt,
     }
-    wanted = np.isin(range(len(names)), list(about) or range(len(names)))
+    wanted = marked(about or range(len(names)))
     concerns = []
     for code, marks in found.items():
         if (marks & wanted).any():

@@ -64,7 +64,8 @@ def name_warning(code: str) -> str:
     """Nothing for a code such as P01, KNEE-7 or DEMO."""
     words = [word for word in re.findall(r"[^\W\d_]{2,}", code) if word.casefold() not in _NO_NAMES]
     numbered = any(letter.isdigit() for letter in code)
-    if any(not numbered or (len(word) > 2 and not word.isupper()) or len(word) > 4 for word in words):
+    abbreviated = all(len(word) <= (4 if word.isupper() else 2) for word in words)
+    if words and not (numbered and abbreviated):
         return (
             f"“{code}” looks like a name, and goes into file names. Rename the patient to a code such as P01."
         )

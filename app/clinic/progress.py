@@ -13,7 +13,7 @@ from myocue.app.clinic.exercises.outcome import Outcome
 from myocue.app.clinic.measuring.calibration import BROKEN
 from myocue.app.clinic.measuring.sites import split_side
 from myocue.app.clinic.patient import Patient, load_patient, same_code
-from myocue.app.clinic.rows import MuscleLevels, VisitRow
+from myocue.app.clinic.rows import BY_HAND, NOT_BY_HAND, MuscleLevels, VisitRow
 from myocue.app.clinic.visit import IN_NAME, MARK, Visit, read_visit
 from myocue.app.work.study import list_sessions
 from myocue.core.errors import MyocueError
@@ -160,17 +160,16 @@ def read_progress(folder: Path, subject: str, side: str = "", simulated: bool = 
         reversed(visits),
         key=lambda v: (v.meta.side == side, v.calibration is not None, bool(v.sides and not v.calibration)),
     )
-    reasons = [unlike(visit, reference) for visit in visits]
-    visits = [
-        visit if why else _named_as(visit, visits, reasons)
-        for visit, why in zip(visits, reasons, strict=True)
-    ]
+    reasons = {visit.path: _differences(visit, reference) for visit in visits}
+    # An electrode that was named only at other comparable visits is taken to be on that muscle.
+    names = {k: name for visit in visits if not reasons[visit.path] for k, name in visit.muscles.items()}
+    visits = [v if reasons[v.path] else replace(v, muscles=names | v.muscles) for v in visits]
     reference = next(visit for visit in visits if visit.path == reference.path)
-    alike = [visit for visit, why in zip(visits, reasons, strict=True) if not why]
+    alike = [visit for visit in visits if not reasons[visit.path]]
     # A mean over different electrodes would change with the electrodes, and not with the subject.
     usable = [visit.calibration.usable for visit in alike if visit.calibration]
     common = np.all(usable, axis=0)
-    rows = [_row(visit, why, None if why else common) for visit, why in zip(visits, reasons, strict=True)]
+    rows = [_row(visit, reasons[visit.path], common) for visit in visits]
     if any(row.unlike and _has_marks(row, reference) for row in rows):
         notes.append(_hollow_note(reference))
     pooled = usable and not all(muscle.name for row in rows if not row.unlike for muscle in row.shown_muscles)
@@ -179,7 +178,7 @@ def read_progress(folder: Path, subject: str, side: str = "", simulated: bool = 
     elif pooled and not common.all():
         notes.append(f"Effort and rest are from the {common.sum()} electrodes that worked in every visit.")
     return PatientProgress(
-        reference.meta.subject, rows, reference, notes + _on_scores(alike), patient, left_out
+        reference.meta.subject, rows, reference, notes + _score_notes(alike), patient, left_out
     )
 
 
@@ -188,10 +187,11 @@ def _hollow_note(reference: Visit) -> str:
 
 
 def _has_marks(row: VisitRow, reference: Visit) -> bool:
+    """Whether the charts show anything of this visit."""
     return bool(row.visit.outcomes) or (row.rest is not None and row.visit.info.unit == reference.info.unit)
 
 
-def _on_scores(visits: list[Visit]) -> list[str]:
+def _score_notes(visits: list[Visit]) -> list[str]:
     """Why the share of tries held may mislead."""
     done: dict[Hashable, dict[Path, frozenset[Hashable]]] = {}
     titles = {}
@@ -214,7 +214,8 @@ def _settings(exercise: Exercise) -> Hashable:
     return band, line, exercise.hold_s, exercise.threshold
 
 
-def unlike(visit: Visit, reference: Visit) -> list[str]:
+def _differences(visit: Visit, reference: Visit) -> list[str]:
+    """Why the visit cannot be compared with the reference."""
     a, b = visit.info, reference.info
     # The address is left out: the same device may come back on another port.
     kinds = {parse_spec(one.meta.device).kind for one in (visit, reference)}
@@ -223,16 +224,16 @@ def unlike(visit: Visit, reference: Visit) -> list[str]:
     moved = any(named.get(channel, name) != name for channel, name in _named(visit).items())
     differences = {
         "no calibration": visit.calibration is None and not visit.sides,
-        "threshold by hand": bool(visit.threshold and not reference.threshold),
-        "no threshold by hand": bool(visit.calibration and reference.threshold and not visit.threshold),
+        BY_HAND: bool(visit.threshold and not reference.threshold),
+        NOT_BY_HAND: bool(visit.calibration and reference.threshold and not visit.threshold),
         "other side": visit.meta.side != reference.meta.side,
         "another device": len(kinds) > 1 or not same_signal or visit.origin != reference.origin,
-        "other electrodes": placing(a) != placing(b) or moved,
+        "other electrodes": placement(a) != placement(b) or moved,
     }
     return [reason for reason, applies in differences.items() if applies]
 
 
-def placing(info: StreamInfo) -> object:
+def placement(info: StreamInfo) -> object:
     """What must be equal for two signals' channels to mean the same."""
     layout = info.layout or ring(len(info.channels))
     return layout.positions, layout.wraps, [name.casefold() for name in layout.muscles]
@@ -248,37 +249,33 @@ def _named(visit: Visit) -> dict[int, tuple[str, str]]:
     return {channel: (name.casefold(), side or visit.meta.side) for channel, (name, side) in parts.items()}
 
 
-def _named_as(visit: Visit, visits: list[Visit], reasons: list[list[str]]) -> Visit:
-    """An electrode that was named only at other comparable visits is taken to be on that muscle."""
-    names: dict[int, str] = {}
-    for other, why in zip(visits, reasons, strict=True):
-        names |= {} if why else other.muscles
-    return replace(visit, muscles=names | visit.muscles)
-
-
-def _row(visit: Visit, why: list[str], common: np.ndarray | None) -> VisitRow:
-    """`common` are the electrodes that worked in every comparable visit."""
+def _row(visit: Visit, why: list[str], common: np.ndarray) -> VisitRow:
+    """`common` marks the electrodes that worked in every comparable visit."""
+    preferred = None if why else common
     side = visit.meta.side
     groups: dict[tuple[str, str], tuple[str, list[int]]] = {}
     for site in sorted(visit.sites, key=lambda site: (site.side or side) != side):
         name = site.muscle or site.electrode
         groups.setdefault((name.casefold(), site.side or side), (name, []))[1].extend(site.channels)
     muscles = [
-        MuscleLevels(name, own, *_levels(visit, channels, common))
+        MuscleLevels(name, own, *_levels(visit, channels, preferred))
         for (_, own), (name, channels) in groups.items()
     ]
     on_side = [k for (_, own), (_, channels) in groups.items() if own == side for k in channels]
-    return VisitRow(visit, why, *_levels(visit, sorted(on_side), common), muscles)
+    return VisitRow(visit, why, *_levels(visit, sorted(on_side), preferred), muscles)
 
 
 def _levels(
-    visit: Visit, channels: list[int], common: np.ndarray | None
+    visit: Visit, channels: list[int], preferred: np.ndarray | None
 ) -> tuple[float | None, float | None]:
-    """Effort and rest. A muscle too weak to be exercised still has its figures, which a dead sensor lacks."""
+    """Mean effort and rest of the `preferred` channels, or else the usable ones, or else any that are alive.
+
+    So a muscle too weak to be exercised still has its figures, and a dead sensor has none.
+    """
     if (calibration := visit.calibration) is None:
         return None, None
     alive = ~np.isin(calibration.verdicts, BROKEN)
-    for trusted in calibration.usable if common is None else common, calibration.usable, alive:
+    for trusted in calibration.usable if preferred is None else preferred, calibration.usable, alive:
         if used := [k for k in channels if trusted[k]]:
             effort = None if calibration.threshold else float(calibration.efforts.max(axis=0)[used].mean())
             return effort, float(calibration.rest[used].mean())

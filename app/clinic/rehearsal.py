@@ -14,7 +14,7 @@ from myocue.app.clinic.measuring.sites import Site, channel_sides
 from myocue.core.movement import JOINTS, Action, Movement
 from myocue.devices.sim.anatomy import PULLS, find_muscle
 
-_GENTLE = 0.3
+_GENTLE = 0.3  # an effort, as a share of the maximum
 _IDLE_S = (2.5, 2.0)  # moving, resting
 _FORESEEN_S = 10.0  # longer than any early start
 _CORRECT_S = 1.2  # how long it watches its level before it corrects its effort
@@ -70,12 +70,12 @@ class Rehearsal:
     def _limb(self, motion: Motion | None, side: str) -> tuple[int, ...]:
         """The simulator has one arm, so it is told the electrodes on a side, or on a leg's muscle."""
         of_leg = motion is not None and _of_leg(motion)
-        sites = (
-            [site for site in self._sites if side in ("", site.side or self._side)] if side or of_leg else []
-        )
-        return tuple(
-            k for site in sites if not of_leg or motion_of(site.muscle) == motion for k in site.channels
-        )
+        if not (side or of_leg):
+            return ()
+        sites = [site for site in self._sites if side in ("", site.side or self._side)]
+        if of_leg:
+            sites = [site for site in sites if motion_of(site.muscle) == motion]
+        return tuple(k for site in sites for k in site.channels)
 
     def correct(self, task: Exercising, frame: Frame) -> None:
         """Change the effort while a try is off target."""

@@ -16,7 +16,8 @@ from myocue.core.verdict import judged
 
 COLUMNS = ("Visit", "Side", "Muscle", "Strongest effort", "At rest", "Tries held", "Comparable")
 # Reasons not to compare two visits that leave each one's own figures sound
-OTHER_SCALE = frozenset({"threshold by hand", "no threshold by hand"})
+BY_HAND, NOT_BY_HAND = "threshold by hand", "no threshold by hand"
+OTHER_SCALE = frozenset({BY_HAND, NOT_BY_HAND})
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from myocue.app.clinic.exercises import rewards
 from myocue.app.clinic.exercises.exercise import Advice, Exercise
 from myocue.app.clinic.exercises.exercising import Exercising
 from myocue.app.clinic.measuring.calibration import ABOVE_REST, Calibrating
-from myocue.app.clinic.measuring.frames import Values
+from myocue.app.clinic.measuring.frames import Prompt, Values
 from myocue.app.clinic.measuring.motions import Motion, known_muscle, motion_of
 from myocue.app.clinic.measuring.sites import MOST_BARS, Muscles, Site, split_side
 from myocue.app.clinic.measuring.symmetry import Comparing, Sides
@@ -24,7 +24,7 @@ _KEEP_LOOSE = {
     "left": "Keep your left {muscle} loose",
     "right": "Keep your right {muscle} loose",
 }
-_HEADROOM = 6.0  # times rest, which an uncalibrated bar holds at least
+_HEADROOM = 6.0  # the top of an uncalibrated bar is at least this many times rest
 _GAMES: dict[str, Picture] = {"hold": "hoops", "relax": "lake", "isolate": "balloon"}
 
 
@@ -82,7 +82,10 @@ def _showing(coach: Coach, pair: tuple[Muscles, Muscles] | None, aiming: bool, w
     if isinstance(task, Calibrating | Comparing):
         prompt = task.prompt
         shown = Showing(
-            prompt.said(words), motion=prompt.motion, countdown=_countdown(coach), side=prompt.side
+            prompt.said(words),
+            motion=prompt.motion,
+            countdown=_countdown(prompt, coach.time_s),
+            side=prompt.side,
         )
         if prompt.kind == "effort" and isinstance(task, Comparing):
             return replace(shown, picture="sides", sides=coach.sides(task.pair))
@@ -115,7 +118,8 @@ def _bars(coach: Coach, words: Words) -> tuple[Bar, ...]:
         shares = calibration.percent(activity) / 100
     else:
         recent = np.array([values for _, values in coach.recent])
-        shares = activity / (np.fmax.reduce([*recent.ravel(), *_HEADROOM * coach.rest], initial=0) or 1)
+        top = np.fmax.reduce([*recent.ravel(), *_HEADROOM * coach.rest], initial=0)
+        shares = activity / (top or 1)
 
     def bar(site: Site) -> Bar:
         muscle = known_muscle(site.muscle)
@@ -135,9 +139,8 @@ def scale_top(exercise: Exercise) -> float:
     return 1.3 * exercise.high
 
 
-def _countdown(coach: Coach) -> float:
-    prompt = coach.task.prompt if coach.task else None
-    return float(np.clip((prompt.stop_s - coach.time_s) / prompt.duration_s, 0, 1)) if prompt else 0.0
+def _countdown(prompt: Prompt, now_s: float) -> float:
+    return float(np.clip((prompt.stop_s - now_s) / prompt.duration_s, 0, 1))
 
 
 def _scene(task: Exercising, words: str) -> Showing:
@@ -160,8 +163,7 @@ def _exercise(coach: Coach, task: Exercising, words: Words) -> Showing:
     trying = prompt.kind == "try"
     shown = _scene(task, _advice(task, words) if trying else prompt.said(words))
     if prompt.kind in ("wait", "tighten") and not prompt.number:
-        shown = replace(shown, picture="movement", moving="show")
-        shown = replace(shown, rewards=_best(coach, task, words))
+        shown = replace(shown, picture="movement", moving="show", rewards=_best(coach, task, words))
     percent = task.calibration.percent(coach.activity())
     level = float(np.nan_to_num(exercise.work.level(percent))) / scale_top(exercise)
     if exercise.threshold and exercise.kind != "relax":
@@ -169,7 +171,7 @@ def _exercise(coach: Coach, task: Exercising, words: Words) -> Showing:
     quiet = exercise.other if exercise.kind == "isolate" else None
     return replace(
         shown,
-        countdown=0.0 if trying else _countdown(coach),
+        countdown=0.0 if trying else _countdown(prompt, coach.time_s),
         level=level,
         other=float(np.nan_to_num(quiet.level(percent))) / task.asked.line if quiet else 0.0,
         trying=trying,
@@ -217,4 +219,5 @@ def _shapes(coach: Coach, target: Values, captured: bool) -> tuple[Values, Value
     if captured:
         return now / top, aim / top
     working = (activity > ABOVE_REST * coach.rest).any()
-    return now * (aim.sum() / top / (now.sum() or 1.0) if working else 0.0), aim / top
+    gain = aim.sum() / (now.sum() or 1.0) if working else 0.0
+    return gain * now / top, aim / top

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from myocue.app.clinic.measuring.frames import Values
-from myocue.app.clinic.progress import placing, read_progress
+from myocue.app.clinic.progress import placement, read_progress
 from myocue.app.clinic.visit import Visit
 from myocue.app.work.study import models_folder
 from myocue.core.errors import MyocueError
@@ -38,8 +38,8 @@ def visit_offer(visit: Visit, side: str, info: StreamInfo) -> Offer:
     if visit.pattern is None or not visit.pattern.any():
         return Offer(name, refusal="That visit has no calibration and no captured target.")
     try:
-        values = fitted(visit.pattern, visit.info, info)
-        if not _muscles(info) and placing(visit.info) != placing(info):
+        values = in_channel_order(visit.pattern, visit.info, info)
+        if not _names_muscles(info) and placement(visit.info) != placement(info):
             raise MyocueError(
                 "Its electrodes were laid out differently. Choose the same layout for the device."
             )
@@ -57,15 +57,18 @@ def model_offers(path: Path, info: StreamInfo) -> list[Offer]:
         patterns = movement_patterns(path)
         model = load_model(path)
         source = f"{path.stem}, simulated" if model.simulated else path.stem
-        return [Offer(f"{label} ({source})", fitted(v, model.info, info)) for label, v in patterns.items()]
+        return [
+            Offer(f"{label} ({source})", in_channel_order(v, model.info, info))
+            for label, v in patterns.items()
+        ]
     except MyocueError as error:
         return [Offer(f"Model {path.stem}", refusal=str(error))]
 
 
-def fitted(values: Values, made_with: StreamInfo, info: StreamInfo) -> Values:
+def in_channel_order(values: Values, made_with: StreamInfo, info: StreamInfo) -> Values:
     """`values` in the order of `info`'s channels. Named muscles are matched by name."""
     theirs, ours = ([name.casefold() for name in stream.channels] for stream in (made_with, info))
-    named = _muscles(info) and made_with.channels != numbered(len(theirs))
+    named = _names_muscles(info) and made_with.channels != numbered(len(theirs))
     if named and theirs != ours:
         if missing := [name for name in info.channels if name.casefold() not in theirs]:
             raise MyocueError(f"It has no {missing[0]}. Choose one made with the same muscles.")
@@ -90,5 +93,5 @@ def mirrored(values: Values, info: StreamInfo) -> Values:
     return values[[layout.positions.index(twin) for twin in twins]]
 
 
-def _muscles(info: StreamInfo) -> bool:
+def _names_muscles(info: StreamInfo) -> bool:
     return bool(info.layout and info.layout.muscles)

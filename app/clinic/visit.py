@@ -27,8 +27,8 @@ from myocue.protocols.files import load_protocol
 from myocue.storage.files import damaged
 
 MARK = "feedback_visit"  # a key of the session's plan
-IN_NAME = "_visit_"
-_LOOKS = 40  # at the signal, to find its rest
+IN_NAME = "_visit_"  # part of every visit's file name
+_REST_WINDOWS = 40  # spread over a visit, to estimate a rest that was not measured
 
 
 class VisitRecorder:
@@ -46,13 +46,17 @@ class VisitRecorder:
     def note(self, kind: str, time_s: float, content: dict[str, Any], measured: bool = True) -> None:
         if not self.recorder.stopping:
             self.empty = self.empty and not measured
-            self.recorder.marks.event(kind, self._own(time_s), json.dumps(content, ensure_ascii=False))
+            self.recorder.marks.event(
+                kind, self._session_time(time_s), json.dumps(content, ensure_ascii=False)
+            )
 
     def trial(self, trial: Trial) -> None:
         if not self.recorder.stopping:
             marks = self.recorder.marks
             marks.trials.append(trial)
-            marks.change(-1, start_s=self._own(trial.start_s), stop_s=self._own(trial.stop_s))
+            marks.change(
+                -1, start_s=self._session_time(trial.start_s), stop_s=self._session_time(trial.stop_s)
+            )
 
     def calibrated(self, calibration: Calibration, time_s: float) -> None:
         self.note("calibration", time_s, calibration.to_json(), measured=not calibration.threshold)
@@ -63,7 +67,7 @@ class VisitRecorder:
         content = task.outcome.to_json() | {"block": block, "pattern": pattern}
         self.note("exercise", time_s, content, measured=bool(task.outcome.attempts))
 
-    def _own(self, time_s: float) -> float:
+    def _session_time(self, time_s: float) -> float:
         return max(0.0, time_s + self.recorder.writer.shift_s)
 
 
@@ -88,11 +92,8 @@ class Visit:
         sites = []
         for site in device_sites(self.info):
             muscle, side = split_side(self.muscles.get(site.channels[0], site.muscle))
-            sites.append(
-                replace(
-                    site, muscle="" if muscle == site.electrode and not site.muscle else muscle, side=side
-                )
-            )
+            unnamed = muscle == site.electrode and not site.muscle  # it was given only a side
+            sites.append(replace(site, muscle="" if unnamed else muscle, side=side))
         return tuple(sites)
 
     @cached_property
@@ -112,8 +113,8 @@ class Visit:
     @property
     def concerns(self) -> list[Concern]:
         found = self._calibration_concerns()
-        said = set(map(_gist, found))
-        found += [one for sides in self.sides[-1:] for one in sides.concerns if _gist(one) not in said]
+        said = set(map(_concern_key, found))
+        found += [one for sides in self.sides[-1:] for one in sides.concerns if _concern_key(one) not in said]
         return list(dict.fromkeys(found + [one for o in self.outcomes for one in outcome_concerns(o)]))
 
     @property
@@ -135,7 +136,7 @@ def origin_of(meta: Metadata) -> str:
     return "simulated" if meta.simulated else "replayed" if meta.replayed else ""
 
 
-def _gist(concern: Concern) -> tuple[str, frozenset[tuple[str, str]]]:
+def _concern_key(concern: Concern) -> tuple[str, frozenset[tuple[str, str]]]:
     """The same whether a muscle is called "Right quadriceps" or "Quadriceps, right"."""
     return concern.code, frozenset(split_side(name.casefold()) for name in concern.channels)
 
@@ -181,8 +182,8 @@ def _visit(path: Path, session: Session) -> Visit:
         rest = calibration.rest if calibration else _quietest(session.emg)
         patterns += [values for values in captured if (values > ABOVE_REST * rest).any()]
     pattern = np.nan_to_num(np.array(patterns[-1], float).reshape(len(info.channels))) if patterns else None
-    when = datetime.fromisoformat(session.meta.created)
     targets = [str(note["name"]) for note in notes["target"]]
+    when = datetime.fromisoformat(session.meta.created)
     when = when if when.tzinfo else when.astimezone()
     sides = [Sides.from_json(note) for note in notes["symmetry"]]
     muscles = {int(channel): str(name) for note in notes["muscles"][-1:] for channel, name in note.items()}
@@ -195,6 +196,6 @@ def _visit(path: Path, session: Session) -> Visit:
 
 def _quietest(emg: Stream) -> Values:
     """Each channel's rest, in a visit that did not measure it."""
-    starts = np.linspace(0, max(0.0, emg.duration_s - WINDOW_S), _LOOKS)
+    starts = np.linspace(0, max(0.0, emg.duration_s - WINDOW_S), _REST_WINDOWS)
     levels = [activity(emg.read(start_s, start_s + WINDOW_S), emg.info) for start_s in starts]
     return np.asarray(np.quantile(np.nan_to_num(levels), 0.2, axis=0))

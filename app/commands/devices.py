@@ -33,25 +33,21 @@ def run(args: argparse.Namespace) -> None:
     result = {"kinds": kinds, "ports": [{"address": address, "description": text} for address, text in ports]}
     lines = explain_kind(kinds[0]) if args.kind else _overview(kinds)
     if any(kind["link"] == "serial" for kind in kinds):
-        lines += ["", "Serial ports:"]
-        lines += [f"  {address}  {text}" for address, text in ports] or [
-            "  None. Plug in or pair the device."
-        ]
+        lines += _listing("Serial ports", "", ports, "Plug in or pair the device.")
     if args.ble:
         from myocue.devices.transports.ble_link import scan
 
         say("Scanning for Bluetooth LE devices...")
         found = scan()
         result["ble"] = [{"address": address, "name": name, "kind": kind} for address, name, kind in found]
-        lines += ["", "Bluetooth LE devices:"]
-        lines += [f"  {kind + ':' if kind else ''}{address}  {name}" for address, name, kind in found] or [
-            "  None. Wake the device, and disconnect it from other programs."
-        ]
+        specs = [(f"{kind}:{address}" if kind else address, name) for address, name, kind in found]
+        fix = "Wake the device, and disconnect it from other programs."
+        lines += _listing("Bluetooth LE devices", "", specs, fix)
     if args.lsl:
         say("Looking for LSL streams...")
         streams = device_class("lsl").addresses()
         result["lsl"] = [{"name": name, "description": text} for name, text in streams]
-        lines += ["", "LSL streams:", *_listing("lsl", streams, "Start the program that sends one.")]
+        lines += _listing("LSL streams", "lsl:", streams, "Start the program that sends one.")
     if args.kind and kinds[0]["link"] == "library":
         try:
             boards = device_class(kinds[0]["kind"]).addresses()
@@ -59,12 +55,13 @@ def run(args: argparse.Namespace) -> None:
         except MyocueError as error:
             boards, fix = [], str(error)
         result["boards"] = [{"address": address, "description": text} for address, text in boards]
-        lines += ["", "Boards:", *_listing(kinds[0]["kind"], boards, fix)]
+        lines += _listing("Boards", f"{kinds[0]['kind']}:", boards, fix)
     report(args, result, "\n".join(lines))
 
 
-def _listing(kind: str, found: list[tuple[str, str]], fix: str) -> list[str]:
-    return [f"  {kind}:{address}  {text}" for address, text in found] or [f"  None. {fix}"]
+def _listing(title: str, prefix: str, found: list[tuple[str, str]], fix: str) -> list[str]:
+    lines = [f"  {prefix}{address}  {text}" for address, text in found] or [f"  None. {fix}"]
+    return ["", f"{title}:", *lines]
 
 
 def _sketch(args: argparse.Namespace, name: str) -> None:

@@ -195,15 +195,15 @@ def _edit_times(editor: Editor, args: argparse.Namespace) -> None:
 def _edit_trials(editor: Editor, args: argparse.Namespace) -> None:
     """A number means the trial that had it before this command, wherever other edits put that trial."""
     session = editor.session
-    listed: dict[int, Trial] = dict(enumerate(session.trials))
-    names = ("",) * len(listed)
+    by_number: dict[int, Trial] = dict(enumerate(session.trials))
+    names = ("",) * len(by_number)
     for flag in ("delete", "reject", "relabel", "move", "keep"):
         for text, *values in getattr(args, flag):
             wanted = places_named(text, names, "trial", "the session")
-            if gone := [k + 1 for k in wanted if k not in listed]:
+            if gone := [k + 1 for k in wanted if k not in by_number]:
                 raise MyocueError(f"Trial {gone[0]} cannot be both deleted and changed. Choose one.")
             places = {id(trial): k for k, trial in enumerate(session.trials)}
-            numbers = [places[id(listed[k])] for k in wanted]
+            numbers = [places[id(by_number[k])] for k in wanted]
             count = len(session.edits)
             if flag == "delete":
                 editor.remove(numbers)
@@ -221,7 +221,9 @@ def _edit_trials(editor: Editor, args: argparse.Namespace) -> None:
                 became = dict(
                     zip(map(id, edit.removed), edit.added or [None] * len(edit.removed), strict=True)
                 )
-                listed = {k: now for k, trial in listed.items() if (now := became.get(id(trial), trial))}
+                by_number = {
+                    k: now for k, trial in by_number.items() if (now := became.get(id(trial), trial))
+                }
 
 
 def _lines(session: Session) -> list[str]:

@@ -10,6 +10,7 @@ from myocue.app.commands.output import add_force, add_json, progress, report, sa
 from myocue.app.work.jobs import Job
 from myocue.core.errors import MyocueError
 from myocue.core.layout import LAYOUT_HELP
+from myocue.core.session import SIDES
 from myocue.core.text.wording import aligned, counted
 from myocue.storage.importers.base.decoding import DECIMAL_MARKS
 from myocue.storage.importers.base.recording import ROLES
@@ -102,7 +103,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--subject", default="", metavar="ID", help="the subject's code")
     add(
         "--side",
-        choices=("left", "right"),
+        choices=SIDES,
         default="",
         help="the side of the body (default: the file's, or unknown)",
     )
@@ -122,14 +123,14 @@ def run(args: argparse.Namespace) -> None:
         report(args, {"sessions": rows}, "\n".join([*lines, preview_line(files, args.pattern)]))
         return
     if args.preview:
-        _show(args, _apart("myocue.storage.importers.preview:preview", args.files, options))
+        _show(args, _isolated("myocue.storage.importers.preview:preview", args.files, options))
         return
     if args.output is None:
         raise MyocueError("Name the session to write with -o FILE, or look first with --preview.")
     if of_study or (args.output.suffix.lower() != ".h5" and all(map(dataset.recordings, args.files))):
         _import_study(args, options)
         return
-    path = _apart("myocue.app.work.converting:import_with", args.files, args.output, args.force, options)
+    path = _isolated("myocue.app.work.converting:import_with", args.files, args.output, args.force, options)
     with open_session(path) as session:
         result = {"output": str(path), **summary(session)}
     if not result["labels"]:
@@ -143,7 +144,7 @@ def run(args: argparse.Namespace) -> None:
 
 def _import_study(args: argparse.Namespace, options: dict[str, Any]) -> None:
     target = "myocue.app.work.converting:import_study"
-    paths, failed, reasons = _apart(target, args.files, args.output, args.force, options)
+    paths, failed, reasons = _isolated(target, args.files, args.output, args.force, options)
     sessions = []
     for path in paths:
         with open_session(path) as session:
@@ -157,7 +158,7 @@ def _import_study(args: argparse.Namespace, options: dict[str, Any]) -> None:
         raise MyocueError("\n".join([f"Could not import {counted(len(failed), 'recording')}.", *reasons]))
 
 
-def _apart(target: str, files: list[Path], *args: object) -> Any:
+def _isolated(target: str, files: list[Path], *args: object) -> Any:
     """Calls `target`; for MATLAB files in another process, since a damaged one can crash SciPy's reader."""
     if not any(path.is_dir() or path.suffix.lower() == ".mat" for path in files):
         return resolve_name(target)(files, *args, progress=progress)

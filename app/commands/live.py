@@ -55,11 +55,11 @@ def run(args: argparse.Namespace) -> None:
         raise MyocueError(f"The duration must be a number of seconds above 0, not {args.duration:g}.")
     args.send = outputs_for_model(args)
     pipeline = tuned(load_for_live(args.model), args.sensitivity, args.wake)
-    origin = dict[str, Any]()
+    facts: dict[str, Any] = {}  # on the signal, for --json
     if wake := pipeline.settings.get("wake"):
         say(f"The model is disarmed. {wake} arms and disarms it.")
     kept = _News([], [], [])
-    for news in (_on_device if args.device else _on_session)(args, pipeline, origin):
+    for news in (_on_device if args.device else _on_session)(args, pipeline, facts):
         commands = [command for command in news.commands if command.time_s <= args.duration]
         statuses = [status for status in news.statuses if status.time_s <= args.duration]
         if args.json:
@@ -80,7 +80,7 @@ def run(args: argparse.Namespace) -> None:
             for one, strength in held
             if one["label"] is not None and strength is not None
         ]
-        report(args, {"model": pipeline.model, **origin, **found}, "")
+        report(args, {"model": pipeline.model, **facts, **found}, "")
 
 
 def _command_in_words(command: "LiveCommand") -> str:
@@ -101,21 +101,21 @@ def _status_in_words(status: "LiveStatus", wakes: bool) -> str:
     return ("Armed." if status.armed else "Disarmed.") if wakes else "The signal is back."
 
 
-def _tell(origin: dict[str, Any], simulated: bool, replayed: bool) -> None:
-    origin |= {"simulated": simulated, "replayed": replayed}
-    if words := [word for word, true in origin.items() if true]:
+def _note_origin(facts: dict[str, Any], simulated: bool, replayed: bool) -> None:
+    facts |= {"simulated": simulated, "replayed": replayed}
+    if words := [word for word, true in facts.items() if true]:
         say(f"This signal is {' and '.join(words)}.")
 
 
-def _warn(origin: dict[str, Any], drift: "Drift | None") -> None:
+def _warn_of_drift(facts: dict[str, Any], drift: "Drift | None") -> None:
     """Each warning is given once."""
-    warnings = origin.setdefault("warnings", [])
+    warnings = facts.setdefault("warnings", [])
     if drift and drift.warning() not in warnings:
         warnings.append(drift.warning())
         say(f"Warning: {drift.warning()}")
 
 
-def _on_session(args: argparse.Namespace, pipeline: "Pipeline", origin: dict[str, Any]) -> Iterator[_News]:
+def _on_session(args: argparse.Namespace, pipeline: "Pipeline", facts: dict[str, Any]) -> Iterator[_News]:
     from myocue.analysis.adaptation.watch import drift_in
     from myocue.analysis.models.dataset import session_name
     from myocue.analysis.models.live import LiveModel, blocks
@@ -126,10 +126,10 @@ def _on_session(args: argparse.Namespace, pipeline: "Pipeline", origin: dict[str
         for concern in damage_concerns(session):
             say(f"Warning: {concern}")
         warn_of_model(pipeline, args.subject or session.meta.subject)
-        _tell(origin, session.meta.simulated, session.meta.replayed)
+        _note_origin(facts, session.meta.simulated, session.meta.replayed)
         stream = session.emg
         model = LiveModel(pipeline, stream.info, session_name(session))
-        _warn(origin, drift_in(pipeline, session))
+        _warn_of_drift(facts, drift_in(pipeline, session))
         for block in blocks(stream, 0, stream.samples):
             decisions = model.push(block)
             yield _News(decisions, model.take_commands(), model.take_statuses())
@@ -138,7 +138,7 @@ def _on_session(args: argparse.Namespace, pipeline: "Pipeline", origin: dict[str
         yield _News(model.finish(), model.take_commands(), model.take_statuses())
 
 
-def _on_device(args: argparse.Namespace, pipeline: "Pipeline", origin: dict[str, Any]) -> Iterator[_News]:
+def _on_device(args: argparse.Namespace, pipeline: "Pipeline", facts: dict[str, Any]) -> Iterator[_News]:
     from myocue.app.live.headless import POLL_S, open_station, wait_for_start
     from myocue.app.live.model_run import montage_for
     from myocue.app.live.run_drift import RunDrift
@@ -150,14 +150,14 @@ def _on_device(args: argparse.Namespace, pipeline: "Pipeline", origin: dict[str,
         begin = partial(station.start_model, pipeline)
         source = station.connect_device(args.device, montage_for(pipeline), on_ready=begin)
         wait_for_start(source, lambda: station.model, asked_to_stop)
-        _tell(origin, source.simulated, source.replayed)
+        _note_origin(facts, source.simulated, source.replayed)
         model = station.model
         samples = args.duration * source.streams["emg"].rate_hz
         assert model is not None
         drift = RunDrift(model)
-        _warn(origin, None)
+        facts["warnings"] = []
         while not model.ended and source.count() < samples and not asked_to_stop.wait(POLL_S):
-            _warn(origin, drift.look())
+            _warn_of_drift(facts, drift.look())
             yield _News(model.take_decisions(), model.take_commands(), model.take_statuses())
         station.stop_model()
         yield _News(model.take_decisions(), model.take_commands(), model.take_statuses())

@@ -9,6 +9,7 @@ from myocue.app.clinic.progress import PatientProgress, read_progress
 from myocue.app.clinic.records.register import list_patients
 from myocue.app.commands.output import add_force, add_json, report, say
 from myocue.core.errors import MyocueError
+from myocue.core.session import SIDES
 from myocue.core.text.wording import aligned, listed
 from myocue.core.verdict import verdict_lines
 
@@ -16,9 +17,7 @@ from myocue.core.verdict import verdict_lines
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, help="the study folder")
     parser.add_argument("--subject", required=True, help="the subject's code")
-    parser.add_argument(
-        "--side", choices=("left", "right"), default="", help="the side to follow (default: the latest)"
-    )
+    parser.add_argument("--side", choices=SIDES, default="", help="the side to follow (default: the latest)")
     parser.add_argument(
         "--simulated", action="store_true", help="show the simulated and replayed visits, and no real one"
     )

@@ -17,7 +17,7 @@ from myocue.storage.journal import journal_path
 from myocue.storage.session_file import open_session
 
 _PATIENCE_S = 180  # for one step, on a slow or busy computer
-_TRIALS = 20  # of the demo protocol
+_TRIALS = 20  # in the demo protocol
 _KILL_AFTER_S = 3.0  # of signal in the journal
 _LEAST_ACCURACY = 0.8  # among the demo's four movements, where chance is 0.25
 _RECORD = ("record", "demo", "--subject", "self-test", "--no-audio")

@@ -2,6 +2,7 @@
 
 import argparse
 from pathlib import Path
+from typing import Any
 
 from myocue.app.commands.output import add_json, progress, report, say
 from myocue.app.work.organising.renaming import rename_across
@@ -63,7 +64,7 @@ def run(args: argparse.Namespace) -> int:
         ]
     )
     warnings = sheet.warnings + [entry.problem for entry in entries.values() if entry.problem] + problems
-    result = {"sessions": table, "warnings": warnings, "notes": sheet.notes}
+    result: dict[str, Any] = {"sessions": table, "warnings": warnings, "notes": sheet.notes}
     if args.subjects:
         from myocue.app.work.organising.subject import load_models, models_of, scores_of
 
@@ -72,7 +73,7 @@ def run(args: argparse.Namespace) -> int:
             own = [entry for entry in entries.values() if entry.meta.subject == subject]
             subjects[subject] = models_of(own, models) + scores_of(own)
             lines += ["", subject, *(f"  {line}" for line in subjects[subject])] if subjects[subject] else []
-        result["subjects"] = subjects  # type: ignore[assignment]
+        result["subjects"] = subjects
     report(args, result, "\n".join([*lines, *(f"Warning: {text}" for text in warnings), *sheet.notes]))
     return int(bool(problems))
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from myocue.app.host.stop_signals import stop_signals
 from myocue.app.live.acquiring.acquisition import Acquisition
-from myocue.app.live.model_run import fitted
+from myocue.app.live.model_run import live_model
 from myocue.app.live.recording.plan import Plan, new_plan
 from myocue.app.live.recording.recorder import Recorder
 from myocue.app.live.station import Station
@@ -33,11 +33,16 @@ POLL_S = 0.02
 
 
 @contextmanager
-def open_station(volume: float = 0.7, send: Sequence[str] = ()) -> Iterator[tuple[Station, threading.Event]]:
+def open_station(
+    volume: float = 0.7, send: Sequence[str] = (), fast: bool = False
+) -> Iterator[tuple[Station, threading.Event]]:
     """A station that is shut down at the end, and an event that Ctrl-C and SIGTERM set.
 
     An output in `send` that cannot be opened is refused now, while it can still be put right.
     """
+    if fast and send:
+        which = worded(command="--speed max, or --send", window="the outputs", python="fast, or send")
+        raise MyocueError(f"Outputs need real time. Leave out {which}.")
     station = Station(volume=volume)
     with stop_signals() as asked_to_stop:
         try:
@@ -153,14 +158,11 @@ def run_plan(
                 python="A free run with fast=True would never end. Add duration_s.",
             )
         )
-    if fast and send:
-        which = worded(command="--speed max, or --send", window="the outputs", python="fast, or send")
-        raise MyocueError(f"Outputs need real time. Leave out {which}.")
-    with open_station(volume, send) as (station, asked_to_stop):
+    with open_station(volume, send, fast) as (station, asked_to_stop):
 
         def begin() -> None:
             if model:
-                fitted(model, station.sending())
+                live_model(model, station.sending())
             station.start_run(plan, model=None if fast else model, sound=audio)
 
         if audio and plan.steps and not fast:

@@ -29,7 +29,7 @@ _SILENT_S = 0.75  # with no block for this long, the output is rest; some links 
 _FILLED_GAP_S = 0.1  # a shorter gap does not disturb the model
 _SLICE_S = 0.025  # a longer block is fed in parts, so that watchers see the output change when it does
 _MAX_LAG_S = 12.0
-_KEPT = 10_000  # decisions or commands that nobody has taken
+_KEPT = 10_000  # the most decisions or commands that wait to be taken
 
 
 def load_for_live(path: Path) -> "Pipeline":
@@ -68,8 +68,8 @@ def montage_for(pipeline: "Pipeline") -> Montage:
     return replace(montage, rate_hz=info.rate_hz, kind="envelope" if info.kind == "envelope" else "raw")
 
 
-def fitted(pipeline: "Pipeline", source: Acquisition) -> "LiveModel":
-    """Raises MyocueError if the device does not fit the model."""
+def live_model(pipeline: "Pipeline", source: Acquisition) -> "LiveModel":
+    """The model, ready for this device's signal. Raises MyocueError if the two do not match."""
     from myocue.analysis.models.live import LiveModel
 
     source.assume_kind(pipeline.info.kind)

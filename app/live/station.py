@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from myocue.app.host.awake import StayAwake
 from myocue.app.live.acquiring.acquisition import Acquisition
-from myocue.app.live.model_run import ModelRun, fitted
+from myocue.app.live.model_run import ModelRun, live_model
 from myocue.app.live.outputs.hub import Outputs
 from myocue.app.live.recording.plan import Plan
 from myocue.app.live.recording.recorder import Recorder
@@ -149,7 +149,7 @@ class Station:
             source = self.sending()
             plan = plan.in_study()
             plan.describe(source)
-            live = fitted(model, source) if model else None
+            live = live_model(model, source) if model else None
             player = self.player() if sound and plan.steps and source.paced else None
             self.recorder = recorder = Recorder(
                 source,
@@ -168,7 +168,7 @@ class Station:
     def start_model(self, pipeline: "Pipeline") -> ModelRun:
         """Run a model from now on, in place of any other. Refuses a device that it does not fit."""
         source = self.sending()
-        self._run_model(run := ModelRun(source, pipeline, fitted(pipeline, source), source.count()))
+        self._run_model(run := ModelRun(source, pipeline, live_model(pipeline, source), source.count()))
         self._changed()
         return run
 

@@ -16,13 +16,13 @@ if TYPE_CHECKING:
     from myocue.analysis.models.live import LiveCommand, LiveOutput
 
 REST_S = 3.0  # the most that is kept on each side of an attempt
-EARLY_S = 0.15  # by which a trial's mark precedes the activity, as a cue would
-_MOST_LOST_S = 0.1  # between two looks; the end of a longer gap would pass for an onset
+EARLY_S = 0.15  # a trial starts this long before the activity, as it would after a cue
+_MOST_LOST_S = 0.1  # the end of a longer gap in the signal would pass for an onset
 _MOST_OUTPUTS = 4000
 
 
 class RunAttempts:
-    """It reads the device's ring, and not the model's blocks, so that a look delays no command."""
+    """It reads the device's ring, and not the model's blocks, so that it delays no command."""
 
     def __init__(self, run: ModelRun) -> None:
         from myocue.analysis.adaptation.attempts import KEPT_S, AttemptWatch
@@ -32,7 +32,7 @@ class RunAttempts:
         self._watch = AttemptWatch(run.pipeline, self._info)
         self._first = self._next = run.source.count()
         self._lost = run.source.lost()
-        self._sound_from_s = 0.0  # no sample was lost since
+        self._sound_from_s = 0.0  # the time since which no samples were lost
         self._kept = round((KEPT_S + 1) * self._info.rate_hz)
         self._blocks: deque[np.ndarray] = deque()
         self._outputs: deque[tuple[float, LiveOutput]] = deque(maxlen=_MOST_OUTPUTS)

@@ -98,7 +98,10 @@ def adapt_beside(
 
 
 def fit_to_today(model: Path, takes: Sequence[Path], keep: bool = False) -> tuple[Adapted, Result]:
-    """Also the old model's result on the trials. A later take replaces the earlier ones of its movements."""
+    """The fitted model, and the old one's result on the same trials.
+
+    A later take replaces the earlier takes of its movements.
+    """
     old = load_model(model)
     with api.opened(takes) as given:
         sessions: list[Session] = []
@@ -123,7 +126,7 @@ def check_fit(old: Pipeline, done: Adapted, session: Path) -> Adapted:
 
 
 def beside(model: Path, word: str = "", sessions: Sequence[Path] = ()) -> Path:
-    """An unused name in the model's folder. The words of earlier adaptations do not pile up.
+    """An unused name in the model's folder. `word` replaces the suffix of an earlier adaptation.
 
     A model that learns from the `sessions` of another subject is named after that subject.
     """

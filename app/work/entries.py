@@ -43,27 +43,27 @@ class Entry:
 
 
 def read_entries(folder: Path, paths: Sequence[Path]) -> list[Entry]:
-    """Of `paths`, which are listed with the study `folder`."""
+    """An entry for each of `paths`. The study `folder` names their cache."""
     name = hashlib.sha256(str(folder.absolute()).encode("utf-8", "replace")).hexdigest()
     place = config_folder() / "finished" / f"{name}.json"
-    kept: dict[str, Any] = {}
+    cached: dict[str, Any] = {}
     with suppress(*DAMAGE):
-        kept = dict(json.loads(place.read_bytes()))
-    entries, keep = [], {}
+        cached = dict(json.loads(place.read_bytes()))
+    entries, current = [], {}
     for path in paths:
-        key = str([__version__, str(path.absolute()), _version(path), _version(log_path(path))])
-        recalled = _recalled(path, kept.get(key))
+        key = str([__version__, str(path.absolute()), _file_state(path), _file_state(log_path(path))])
+        recalled = _recalled(path, cached.get(key))
         entry = recalled or _read(path)
         if recalled:
-            keep[key] = kept[key]
+            current[key] = cached[key]
         elif not entry.problem:
-            keep[key] = asdict(entry) | {"path": None, "study": None}
+            current[key] = asdict(entry) | {"path": None, "study": None}
         entries.append(_in_study(entry))
-    if keep.keys() != kept.keys():
+    if current.keys() != cached.keys():
         with suppress(OSError, MyocueError), _writing:  # a failed write only means reading them again
             place.parent.mkdir(parents=True, exist_ok=True)
             with whole_file(place, patience_s=0) as partial:
-                partial.write_text(json.dumps(keep), "utf-8")
+                partial.write_text(json.dumps(current), "utf-8")
     return entries
 
 
@@ -75,7 +75,7 @@ def _recalled(path: Path, values: Any) -> Entry | None:
     return None
 
 
-def _version(path: Path) -> list[int]:
+def _file_state(path: Path) -> list[int]:
     with suppress(OSError):
         status = path.stat()
         return [status.st_mtime_ns, status.st_ctime_ns, status.st_size]
@@ -83,7 +83,7 @@ def _version(path: Path) -> list[int]:
 
 
 def _read(path: Path) -> Entry:
-    """As its own file says, so that a change of the study's table reads no session again."""
+    """Without the study's table, so that a change to that does not void the cache."""
     try:
         with open_session(path) as session:
             stored: dict[str, Any] = session.study.overruled
@@ -104,13 +104,14 @@ def _read(path: Path) -> Entry:
 
 
 def _in_study(entry: Entry) -> Entry:
+    """With its row of the study's table, which overrules the file."""
     row = study_row(entry.path, {key: getattr(entry.meta, key) for key in STORED})
     told: dict[str, Any] = {key: row.values[key] for key in row.overruled}
     return entry if entry.problem else replace(entry, meta=replace(entry.meta, **told), study=row)
 
 
 def _cut_short(session: Session) -> bool:
-    """A trial that was deleted afterwards had been reached too."""
+    """Whether a planned trial was never reached. One that was deleted afterwards counts as reached."""
     takes = [*session.trials, *(trial for edit in session.edits for trial in edit.removed)]
     reached = {trial.step for trial in takes if trial.state != TakeState.CUT}
     reached |= {event.step for event in session.events if event.kind == "skip"}

@@ -23,7 +23,7 @@ def write_spectrum(
     stop_s: float | None = None,
 ) -> Exported:
     emg = session.emg
-    info = session.emg.info
+    info = emg.info
     stop_s = emg.duration_s if stop_s is None else min(stop_s, emg.duration_s)
     if not (start_s >= 0 and (stop_s - start_s) * info.rate_hz >= SHORTEST_EPOCH):
         raise MyocueError(

@@ -1,4 +1,4 @@
-"""The study folder: its sessions, a glance at each, and names for new files."""
+"""The study folder: the list of its sessions and models, and an overview of one session."""
 
 import sys
 from collections.abc import Callable, Sequence
@@ -73,13 +73,13 @@ def details(entry: Entry) -> str:
         "simulated" if meta.simulated else "replayed" if meta.replayed else "",
         meta.condition,
         trials if entry.kept or planned else "no trials",
-        origin(meta) or protocol_name(meta),
+        imported_from(meta) or protocol_name(meta),
     )
     return " · ".join(" ".join(part.split()) for part in parts if part)
 
 
-def origin(meta: Metadata) -> str:
-    """Of an import, as in "from a.csv and 2 more"."""
+def imported_from(meta: Metadata) -> str:
+    """An import's source, as in "from a.csv and 2 more"."""
     files = meta.device_settings.get("files") if meta.device == "import" else None
     return f"from {listed(list(map(str, files)), 1)}" if isinstance(files, list) and files else ""
 
@@ -116,13 +116,13 @@ def arrange(entries: Sequence[Entry], by: str, words: str = "") -> dict[str, lis
 
 
 def names_in(entries: Sequence[Entry], what: str) -> list[str]:
-    """Of the muscles, or else of the movements."""
+    """The names of the muscles if `what` is "muscle", and else of the movements."""
     names = {name for entry in entries for name in (entry.channels if what == "muscle" else entry.labels)}
     return sorted(names, key=natural)
 
 
 def state_of(entries: Sequence[Entry], paths: Sequence[Path]) -> list[object]:
-    """What a result on these sessions rests on, so that it can be seen to be out of date."""
+    """The sessions' edits and rows of the table. If this changes, a result on them is out of date."""
     states = {entry.path: (entry.edited, entry.study.values) for entry in entries}
     return [(path, states.get(path)) for path in sorted(paths)]
 
@@ -211,7 +211,7 @@ def _unfinished(path: Path) -> Entry:
 
 
 def is_model(path: Path) -> bool:
-    """Of any version. Loading one that is too new says so."""
+    """True for a model's file of any version, so that loading one that is too new can say so."""
     try:
         open_hdf5(path, "myocue-model", sys.maxsize, "").close()
     except MyocueError:

@@ -1,4 +1,4 @@
-"""What an exercise asks for, and what came of it. Levels are percent of the calibrated maximum."""
+"""What an exercise asks for. Levels are percent of the calibrated maximum."""
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import astuple, dataclass, replace
@@ -15,7 +15,7 @@ from myocue.core.errors import MyocueError
 
 TITLES = {"hold": "Reach and hold", "relax": "Relax", "isolate": "One works, one rests"}
 GAMES = {"hold": "Hoops", "relax": "Still lake", "isolate": "Balloon"}
-NO_TOP = 1e6  # of the band above a threshold
+NO_TOP = 1e6  # the top of the band when a threshold is set by hand, since no effort is then too much
 
 
 class Advice(StrEnum):
@@ -104,8 +104,9 @@ class Exercise:
         """With today's electrodes for each muscle's name, or else today's name for its electrodes."""
 
         def found(saved: Muscles) -> Muscles:
-            same = [m for m in muscles if m.name == saved.name]
-            return next(iter(same or [m for m in muscles if m.channels == saved.channels]), saved)
+            by_name = [one for one in muscles if one.name == saved.name]
+            by_channels = [one for one in muscles if one.channels == saved.channels]
+            return [*by_name, *by_channels, saved][0]
 
         return replace(self, work=found(self.work), other=self.other and found(self.other))
 
@@ -141,7 +142,7 @@ class Exercise:
 
     @property
     def settings(self) -> Hashable:
-        """Equal where a level means the same."""
+        """Equal for exercises whose levels of difficulty can be compared."""
         return self.key, self.low, self.high, self.line, self.hold_s, self.limits, self.threshold
 
     @property
@@ -202,8 +203,10 @@ def suggested(
         return among[:1] + [muscles for muscles in among[1:2] if known_muscle(muscles.name)]
     percent = calibration.percent(calibration.efforts)
     levels = np.nan_to_num([muscles.level(percent) for muscles in among])
-    lead = (levels[:, None] - levels[None]).max(axis=2) - 200 * np.eye(len(among))
-    return [among[k] for k in dict.fromkeys(divmod(int(lead.argmax()), len(among)))]
+    lead = (levels[:, None] - levels[None]).max(axis=2)  # of each muscle over each other, at its greatest
+    np.fill_diagonal(lead, -np.inf)
+    pair = divmod(int(lead.argmax()), len(among))
+    return [among[k] for k in dict.fromkeys(pair)]
 
 
 def suggested_motion(muscles: Muscles, calibration: Calibration | None) -> str:

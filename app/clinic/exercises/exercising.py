@@ -15,11 +15,11 @@ from myocue.app.clinic.measuring.frames import Frame, Prompt
 from myocue.core.session import StreamInfo, Trial
 
 REACH_S = 6.0  # a try may last this much longer than its hold, and then until a hold under way ends
-RELEASE_S = 5.0  # in which to let go
-SETTLED_S = 0.5  # for which a muscle must stay quiet to have let go
-QUIET = 10.0  # percent; or three quarters of the target's edge, if that is less
+RELEASE_S = 5.0  # the time allowed for letting go
+SETTLED_S = 0.5  # a muscle has let go once it stays quiet for this long
+QUIET = 10.0  # a muscle is quiet under this percentage, or 3/4 of the target's edge if that is less
 SLIP_S = 0.3  # a slip this short stops the hold's clock; a longer one restarts it
-WORKING = 10.0  # percent, of both muscles together; below it, their ratio is that of two noises
+WORKING = 10.0  # co-contraction is measured only while both muscles' percentages add up to this
 _EPSILON_S = 1e-6
 
 
@@ -53,15 +53,14 @@ class Exercising:
         self.calibration = calibration
         self.side = (sides or {}).get(exercise.work.channels[0], "")
         self.other_side = (sides or {}).get(exercise.other.channels[0], "") if exercise.other else ""
-        self._together = exercise.kind != "relax" and not exercise.crosses(sides or {})
+        self._has_cocontraction = exercise.kind != "relax" and not exercise.crosses(sides or {})
         self._info = info
-        self._rate_hz = info.rate_hz
         self._set_try(1)
         self._working = [k for k in exercise.work.channels if calibration.usable[k]]
         self._slip_s = 0.0
         self._pattern = np.zeros(len(info.channels))
         self._pattern_s = 0.0
-        self.prompt = replace(self._before(0, start_s, ""), duration_s=max(pause_s, exercise.rest_s))
+        self.prompt = replace(self._prompt_before(0, start_s, ""), duration_s=max(pause_s, exercise.rest_s))
 
     @property
     def pattern(self) -> np.ndarray | None:
@@ -75,7 +74,7 @@ class Exercising:
         relaxing = self.exercise.kind == "relax"
         if prompt.kind == "release":
             return self._await_release(frame, over)
-        if prompt.kind == "tighten" or prompt.kind == "try":
+        if prompt.kind in ("tighten", "try"):
             self._watch(frame)
         if prompt.kind == "try":
             self._score(frame)
@@ -87,7 +86,7 @@ class Exercising:
                 )
             elif reached or (over and not self.hold_s):
                 held = reached and self._peak >= self._quiet
-                return self._finish(frame.time_s, None if held else self._cause())
+                return self._finish(frame.time_s, None if held else self._cause_of_miss())
         elif over:
             phrase, side = ("Let go", "") if relaxing else ("{movement}", self.side)
             duration_s = self.asked.hold_s + REACH_S
@@ -107,7 +106,8 @@ class Exercising:
         self._percents: list[np.ndarray] = []
         self._strongest: Frame | None = None
 
-    def _before(self, number: int, time_s: float, lead: str) -> Prompt:
+    def _prompt_before(self, number: int, time_s: float, lead: str) -> Prompt:
+        """The prompt before try `number`, from 0: a rest, or a gentle effort if the try is to relax."""
         prompt = Prompt(
             "wait", "Rest", self.exercise.rest_s, number, time_s, self.exercise.movement, "", lead
         )
@@ -118,15 +118,15 @@ class Exercising:
         return prompt if number else replace(prompt, phrase="Get ready to {movement}", side=self.side)
 
     def _watch(self, frame: Frame) -> None:
-        """What every muscle does while one is asked to work."""
+        """Note what every muscle does while one is asked to work, to explain a miss later."""
         percent = self.calibration.percent(frame.activity)
         if self.exercise.kind != "relax" or self.prompt.kind == "tighten":
             self._percents.append(np.nan_to_num(percent))
         if (level := float(self.exercise.work.level(percent))) > self._peak:
             self._peak, self._strongest = level, frame
 
-    def _cause(self) -> Miss:
-        """Of a try whose hold was not completed, or that relaxed a muscle which had never worked."""
+    def _cause_of_miss(self) -> Miss:
+        """Why a try was missed: its hold was not completed, or the muscle to relax had never tightened."""
         exercise = self.exercise
         if exercise.kind == "relax" and self._peak >= self._quiet:
             return Miss.NOT_RELAXED
@@ -167,7 +167,7 @@ class Exercising:
         if exercise.kind == "relax" and self.calibration.still_tense(frame.activity, exercise.work):
             self.advice = self.advice or Advice.LET_GO
         self._count_signal(step_s, lost=self.advice is Advice.NO_SIGNAL)
-        if self._together and level + other >= WORKING:
+        if self._has_cocontraction and level + other >= WORKING:
             attempt.shared += min(level, other) * step_s
             attempt.total += (level + other) * step_s
         if self.advice:
@@ -188,11 +188,11 @@ class Exercising:
             self._follow_frequency(frame)
 
     def _follow_frequency(self, frame: Frame) -> None:
-        """Only on target, since the frequency changes with effort too, and from no sample twice."""
+        """Call it only on target, since the frequency changes with effort too. Its windows do not overlap."""
         last_s = self.frequencies[-1][0] if self.frequencies else -np.inf
-        if self.no_fatigue or frame.time_s - last_s < len(frame.samples) / self._rate_hz - _EPSILON_S:
+        if self.no_fatigue or frame.time_s - last_s < len(frame.samples) / self._info.rate_hz - _EPSILON_S:
             return
-        hertz = fatigue.median_frequency(frame.samples[:, self._working], self._rate_hz)
+        hertz = fatigue.median_frequency(frame.samples[:, self._working], self._info.rate_hz)
         if np.isfinite(hertz):
             self.frequencies.append((frame.time_s, hertz))
             self._levels.append(float(np.nanmean(frame.activity[self._working])))
@@ -223,5 +223,5 @@ class Exercising:
                 "Let go fully." if miss is Miss.NOT_RELAXED and self.exercise.kind != "relax" else "Good try."
             )
             lead = "No signal." if void else "Well done." if attempt.held else missed
-            self.prompt = self._before(attempt.number, time_s, lead)
+            self.prompt = self._prompt_before(attempt.number, time_s, lead)
         return trial

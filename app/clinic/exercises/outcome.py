@@ -41,8 +41,8 @@ class Outcome:
     exercise: Exercise
     attempts: list[Attempt] = field(default_factory=list)
     fatigue: Trend | None = None
-    ended: int = 0  # tries, with those that a lost signal spoilt
-    lost_s: float = 0.0  # of the tries, without a signal
+    ended: int = 0  # the number of tries made, including those that a lost signal spoilt
+    lost_s: float = 0.0  # the time in tries without a signal
     clipped: bool = False
 
     @property

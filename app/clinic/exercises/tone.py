@@ -21,8 +21,8 @@ CHIME_S = 0.7
 _CHIME_HZ = (784.0, 988.0, 1175.0)
 _LOUDNESS = 0.3
 _QUICK_S = 0.025
-_QUICK_SAMPLES = 10  # of a raw signal, at least
-_RISE, _FALL = 2.0, 0.3  # ratios of the newest activity to the steady one that chance seldom gives
+_QUICK_SAMPLES = 10  # the fewest that give a raw signal's RMS
+_RISE, _FALL = 2.0, 0.3  # the newest activity has jumped if its ratio to the steady one is beyond these
 _STALE_S = 0.3
 
 
@@ -113,7 +113,7 @@ def _chime(times: Values) -> Values:
 
 
 class TargetTone(CuePlayer):
-    """Plays its `voice`. An answer cannot be known ahead as a cue is, so its buffer is short."""
+    """Plays its `voice`. Feedback cannot be scheduled ahead as a cue can, so its buffer is short."""
 
     buffer_s = 0.035
     block_frames = 256

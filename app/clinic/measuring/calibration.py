@@ -17,15 +17,16 @@ from myocue.core.errors import MyocueError
 from myocue.core.session import SIDES, StreamInfo, Trial
 from myocue.core.verdict import Concern
 
-ABOVE_REST = 2.0  # times rest, from which a muscle counts as working
+ABOVE_REST = 2.0  # a muscle counts as working from this many times its rest
 BROKEN = ("flat", "saturated")  # the verdicts of a sensor whose levels mean nothing
-TENSE_RATIO = 10.0  # times rest, which the maximum of a relaxed muscle exceeds
-_LOOSENED = 0.5  # of a tense rest
-_LEAST_RISE = {"envelope": 1.5, "raw": 2.0}  # times rest
-_SILENT = 0.1  # of rest: a raw signal this small has lost its electrode
-_STILL = 1e-4  # of a prompt's highest level: a raw signal this small has dropped out
-_LEAST_REST = 0.01  # of the maximum: an envelope that rests lower may well read zero
-_GROWING = 1.2  # times the second before, in each of an effort's last two
+TENSE_RATIO = 10.0  # a relaxed muscle's maximum is more than this many times its rest
+_LOOSENED = 0.5  # a muscle that was tense at rest has let go below this share of that rest
+_LEAST_RISE = {"envelope": 1.5, "raw": 2.0}  # a maximum under this many times rest is "weak"
+_SILENT = 0.1  # a raw signal under this share of its rest has lost its electrode
+_DROPOUT = 1e-4  # a level under this share of the prompt's highest is a dropout
+_MOSTLY_SILENT = 0.75  # a sensor that is silent for this share of a prompt is dead or very coarse
+_LEAST_REST = 0.01  # an envelope that rests under this share of its maximum may truly read zero
+_GROWING = 1.2  # an effort is still rising if each of its last two seconds grows by this factor
 
 
 class Unusable(MyocueError):
@@ -52,7 +53,7 @@ class Calibration:
     sides: tuple[str, ...] = ()  # of each effort, if they were asked for one side at a time
     dropped: tuple[int, ...] = ()  # the channels that fell silent for a while
     rising: bool = False  # whether most efforts were still growing when they ended
-    spoilt: Mapping[str, tuple[int, ...]] = field(default_factory=dict)  # the channels, by a concern's code
+    spoilt: Mapping[str, tuple[int, ...]] = field(default_factory=dict)  # a concern's code -> its channels
 
     @property
     def usable(self) -> np.ndarray:
@@ -85,7 +86,7 @@ class Calibration:
         return np.where(self.raw & (activity <= _SILENT * self.rest), np.nan, share)
 
     def fell_to_zero(self, activity: Values) -> np.ndarray:
-        """An envelope's only sign of dropping out. It tells little while the patient is meant to relax."""
+        """The channels that read zero though their rest did not. An envelope shows a dropout only so."""
         return np.asarray((activity == 0) & (self.rest > _LEAST_REST * self.efforts.max(axis=0)))
 
     def still_tense(self, activity: Values, muscles: Muscles) -> bool:
@@ -109,12 +110,18 @@ class Calibration:
     @classmethod
     def from_json(cls, stored: dict[str, Any], info: StreamInfo) -> "Calibration":
         rest, efforts = (np.array(stored[key], float) for key in ("rest", "efforts"))
-        motions = tuple(stored.get("motions", ()))
-        threshold = float(stored.get("threshold", 0))
-        made = cls(rest, efforts, tuple(stored["verdicts"]), info.kind != "envelope", motions, threshold)
-        sides, dropped = tuple(stored.get("sides", ())), tuple(map(int, stored.get("dropped", ())))
-        spoilt = {code: tuple(map(int, own)) for code, own in dict(stored.get("spoilt", {})).items()}
-        made = replace(made, sides=sides, dropped=dropped, rising=bool(stored.get("rising")), spoilt=spoilt)
+        made = cls(
+            rest,
+            efforts,
+            tuple(stored["verdicts"]),
+            raw=info.kind != "envelope",
+            motions=tuple(stored.get("motions", ())),
+            threshold=float(stored.get("threshold", 0)),
+            sides=tuple(stored.get("sides", ())),
+            dropped=tuple(map(int, stored.get("dropped", ()))),
+            rising=bool(stored.get("rising")),
+            spoilt={code: tuple(map(int, own)) for code, own in dict(stored.get("spoilt", {})).items()},
+        )
         fits = rest.shape == efforts.shape[1:] == made.usable.shape == (len(info.channels),)
         if not (fits and made.usable.any() and np.isfinite([rest, *efforts]).all()):
             raise ValueError("its calibration does not fit its signal")
@@ -122,7 +129,7 @@ class Calibration:
 
 
 class Guided:
-    """Prompts of fixed length. Feed it frames until `done`."""
+    """A measurement that follows a script of prompts of fixed length. Feed it frames until `done`."""
 
     group = "calibration"  # of its trials
 
@@ -135,12 +142,12 @@ class Guided:
         self.done = False
         self.raw = info.kind != "envelope"
         self.rest: Values | None = None
-        self.efforts: list[Values] = []  # each one's best second
-        self.held: list[Values] = []  # each one's median, after the quarter in which the patient reacts
+        self.efforts: list[Values] = []  # each effort's highest one-second mean
+        self.held: list[Values] = []  # each effort's median, without the first quarter (reaction time)
         self.clipped = np.zeros(len(info.channels), bool)
         self.dropped = np.zeros(len(info.channels), bool)
         self._found: interference.Found = {}
-        self._waited: list[Frame] = []
+        self._waited: list[Frame] = []  # of the pause before the present prompt
         self.rising: list[bool] = []  # for each effort
         self._frames: list[Frame] = []
 
@@ -171,7 +178,7 @@ class Guided:
         )
 
     def spoilt(self) -> dict[str, tuple[int, ...]]:
-        """A high rest counts as tension only if the best effort does not dwarf it."""
+        """The channels with each kind of interference. A high rest is no tension if the maximum dwarfs it."""
         assert self.rest is not None
         high = np.max(self.efforts or [self.rest], axis=0) < TENSE_RATIO * self.rest
         found = {
@@ -180,25 +187,25 @@ class Guided:
         }
         return {code: tuple(np.flatnonzero(marks).tolist()) for code, marks in found.items() if marks.any()}
 
-    def _measure(self, prompt: Prompt, frames: list[Frame], sustained: int) -> bool:
-        if len(frames) < sustained:
+    def _measure(self, prompt: Prompt, frames: list[Frame], second_frames: int) -> bool:
+        if len(frames) < second_frames:
             return False
         levels = np.nan_to_num([frame.activity for frame in frames])
-        # An envelope may rest at zero, so only one that did not can be seen to drop out, in an effort.
-        telling = self.raw or (self.rest is not None and self.rest > 0)
-        still = telling & (levels <= _STILL * levels.max(axis=0))
-        dropped = still.any(axis=0) & (still.mean(axis=0) < 0.75)  # more is a dead or a very coarse sensor
+        # An envelope may truly be zero, so its silence counts only once its rest is known to be above zero.
+        never_zero = self.raw or (self.rest is not None and self.rest > 0)
+        silent = never_zero & (levels <= _DROPOUT * levels.max(axis=0))
+        dropped = silent.any(axis=0) & (silent.mean(axis=0) < _MOSTLY_SILENT)
         self.dropped |= dropped
         if prompt.kind == "rest":
-            self.rest = np.nanmedian(np.where(still & dropped, np.nan, levels), axis=0)
+            self.rest = np.nanmedian(np.where(silent & dropped, np.nan, levels), axis=0)
             self._found = interference.in_rest(self._waited + frames, self.rest, self._info)
             return True
         for code, marks in interference.in_effort(self._waited + frames, self._info).items():
             self._found[code] = marks | self._found.get(code, False)
-        if len(levels) >= 3 * sustained:
-            seconds = levels[-3 * sustained :].reshape(3, -1).mean(axis=1)
+        if len(levels) >= 3 * second_frames:
+            seconds = levels[-3 * second_frames :].reshape(3, -1).mean(axis=1)
             self.rising.append(bool((seconds[1:] > _GROWING * seconds[:-1]).all()))
-        self.efforts.append(held_maximum(levels, sustained))
+        self.efforts.append(held_maximum(levels, second_frames))
         self.held.append(np.median(levels[len(levels) // 4 :], axis=0))
         strongest = frames[int(levels.sum(axis=1).argmax())]
         self.clipped |= np.array(channel_quality(strongest.samples, self._info)) == "clipped"
@@ -232,7 +239,7 @@ class Calibrating(Guided):
         efforts = np.array(self.efforts or [rest])
         best = efforts.max(axis=0)
         # A smoothed signal may rest at zero, so only an effort shows that it is flat.
-        flat = best <= (_SILENT * np.median(rest) if raw else 0 if self.motions else -np.inf)
+        flat = best <= _SILENT * np.median(rest) if raw else (best <= 0) & bool(self.motions)
         if flat.all():
             raise Unusable(
                 "dead_channel",
@@ -247,20 +254,21 @@ class Calibrating(Guided):
         rising = 2 * sum(self.rising) > len(self.rising)
         measured = replace(measured, sides=self._sides, dropped=dropped, rising=rising, spoilt=self.spoilt())
         if not self.motions:
-            return measured.by_hand(self._threshold or float(f"{np.median(rest[~flat]):.2g}") or 1.0)
-        if not measured.usable.any() and "envelope_as_raw" in measured.spoilt:
+            proposed = float(f"{np.median(rest[~flat]):.2g}") or 1.0  # which puts 100% at twice rest
+            return measured.by_hand(self._threshold or proposed)
+        if measured.usable.any():
+            return measured
+        if "envelope_as_raw" in measured.spoilt:
             raise Unusable("envelope_as_raw", *interference.WORDS["envelope_as_raw"])
-        if not measured.usable.any() and "saturated" in verdicts:
+        if "saturated" in verdicts:
             raise Unusable(
                 "clipping",
                 "The signal is beyond the device's range, even at rest.",
                 "Lower the gain or reseat the sensor.",
             )
-        if not measured.usable.any():
-            raise Unusable(
-                "no_activity",
-                "No effort stood out from rest: the patient did not move, or never relaxed.",
-                "Check the electrodes and try again. "
-                "For a very weak muscle, press Threshold by hand, under Exercise.",
-            )
-        return measured
+        raise Unusable(
+            "no_activity",
+            "No effort stood out from rest: the patient did not move, or never relaxed.",
+            "Check the electrodes and try again. "
+            "For a very weak muscle, press Threshold by hand, under Exercise.",
+        )

@@ -14,8 +14,8 @@ from myocue.core.session import StreamInfo
 BAND_HZ = (20.0, 450.0)
 LEAST_POINTS = 20  # windows that do not overlap: 5 s of work
 _LEAST_CHANGE = 5.0  # percent
-_CLEAR_ERRORS = 3.0
-_STEADY = 0.05  # levels that vary by less than this share explain nothing
+_CLEAR_ERRORS = 3.0  # standard errors that a slope must exceed
+_STEADY = 0.05  # the SD of log levels, below which the frequency is not corrected for effort
 
 
 def unavailable(info: StreamInfo) -> str:
@@ -37,7 +37,7 @@ def median_frequency(samples: NDArray[Any], rate_hz: float) -> float:
 
 @dataclass(frozen=True)
 class Trend:
-    """The ends of a robust line through the median frequencies. `clear` is a slope of over 3 errors."""
+    """The ends of a robust line through the median frequencies. `clear` is a slope of over 3 SE."""
 
     start_hz: float
     end_hz: float
@@ -61,7 +61,7 @@ class Trend:
 def trend(points: Sequence[tuple[float, float]], levels: Sequence[float] = ()) -> Trend | None:
     """From (seconds, hertz) in time order; None if they are too few.
 
-    A lighter effort has a lower frequency too, so what the `levels` at those times explain is taken out.
+    A lighter effort has a lower frequency too, so the log of the `levels` at those times is regressed out.
     """
     if len(points) < LEAST_POINTS:
         return None
@@ -70,7 +70,8 @@ def trend(points: Sequence[tuple[float, float]], levels: Sequence[float] = ()) -
         effort = np.log(levels) - np.log(levels).mean()
         terms = np.column_stack([effort, times - times.mean()])
         if effort.std() > _STEADY:
-            hertz = hertz - effort * max(0.0, np.linalg.lstsq(terms, hertz - hertz.mean(), rcond=None)[0][0])
+            effort_slope, _ = np.linalg.lstsq(terms, hertz - hertz.mean(), rcond=None)[0]
+            hertz = hertz - effort * max(0.0, effort_slope)
     line = robust_lines(times, hertz[None], np.ones((1, len(times)), bool))
     start, slope, span_s = float(line.initial[0]), float(line.slope[0]), float(np.ptp(times))
     return Trend(start, start + slope * span_s, span_s, bool(abs(slope) > _CLEAR_ERRORS * line.error[0]))

@@ -1,4 +1,4 @@
-"""Cuts the live signal into evenly spaced measurements, by the sample clock and not the window's."""
+"""Cuts the live signal into evenly spaced measurements, by the sample clock and not the GUI's."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -15,7 +15,7 @@ from myocue.protocols.words import Words
 Values = NDArray[np.float64]
 
 STEP_S = 0.05
-_BEARABLE_LOSS = 0.2  # of a window
+_BEARABLE_LOSS = 0.2  # a window with more than this share of lost samples gives no level
 
 
 class SampleSource(Protocol):
@@ -49,7 +49,7 @@ class Prompt:
     start_s: float = 0.0
     motion: Motion | None = None  # the one to make, or to get ready for
     side: str = ""  # to move, where there are electrodes on both
-    lead: str = ""  # a sentence before the rest, such as "Well done."
+    lead: str = ""  # a sentence that is said first, such as "Well done."
 
     @property
     def text(self) -> str:
@@ -72,7 +72,7 @@ def side_words(side: str, words: Words) -> str:
 
 
 class FrameReader:
-    """A window that stalls for a few seconds gets the same frames, only later."""
+    """Reads by the sample count, so a GUI that stalls for a few seconds gets the same frames, only later."""
 
     def __init__(self, source: SampleSource, info: StreamInfo) -> None:
         self._source = source
@@ -86,7 +86,7 @@ class FrameReader:
         return self._end / self._info.rate_hz
 
     def changes_kind(self, info: StreamInfo) -> bool:
-        """Whether `info` is of another kind. Levels then follow it, and the earlier ones were wrong."""
+        """Take on the kind of `info`, raw or envelope. True if it changed, which voids earlier levels."""
         before, self._info = self._info, replace(self._info, kind=info.kind)
         return info.kind != before.kind
 

@@ -1,4 +1,4 @@
-"""What besides the patient's efforts shows in the samples of a guided measurement."""
+"""Finds heartbeats, jolts, tension and a mislabelled envelope in a guided measurement."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,7 +26,7 @@ WORDS = {
         "Set the device's kind of signal to envelope, then measure again.",
     ),
 }
-_MOST_CHANNELS = 16  # searched for beats and jolts, which on a grid would hold up the window
+_MOST_CHANNELS = 16  # with more, the search for heartbeats and jolts would hold up the GUI
 
 
 def in_rest(frames: list[Frame], rest: Values, info: StreamInfo) -> Found:

@@ -13,8 +13,8 @@ from myocue.core.session import StreamInfo
 from myocue.core.text.wording import counted, listed
 
 _SIDE = r"(?<![^\W_])(left|right)(?![^\W_])"
-MOST_BARS = 2  # channels, which make no pattern and are shown as bars
-FEW_SITES = 4  # up to this many are sensors on muscles of their own, named or not
+MOST_BARS = 2  # up to this many channels make no pattern, and are shown as bars
+FEW_SITES = 4  # up to this many sensors are each taken to be on a muscle of its own, named or not
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Site:
 
 
 def spoken(name: str) -> str:
-    """A channel's or a sector's short name, written out."""
+    """A channel's or a sector's short name written out, such as "Electrode 3" for ch3."""
     words = {"ch": "Electrode", "col": "Column", "row": "Row"}
     return re.sub(r"^(ch|col|row) ?(?=[\d–]+$)", lambda short: f"{words[short[1]]} ", name)
 

@@ -40,7 +40,7 @@ class Belongings:
 
     @property
     def paths(self) -> list[Path]:
-        """What identifies a file comes after it, so that an erasure that was cut short can be repeated."""
+        """Sessions come after the files that they identify, so an interrupted erasure can be repeated."""
         return [*self.derived, *self.sidecars, *self.sessions, *self.record]
 
     def lines(self) -> list[str]:
@@ -72,19 +72,20 @@ def belongings(study: Path, code: str) -> Belongings:
     files = study_files(study)
     subjects = {session_of(path): subject for path in files if (subject := _subject(path))}
     name = safe_name(code).casefold()
-    stems = {f"{name}_{word}": True for word in _OWN_NAMES}  # and whether each is this patient's
-    for path, subject in subjects.items():
-        if not same_code(subject, code) or path.stem.casefold().startswith(name):
-            stems[path.stem.casefold()] = same_code(subject, code)
-    # Any other stem may be an everyday word, so only the very names of its exports, beside it, count.
-    own = [re.escape(path.stem) for path, subject in subjects.items() if same_code(subject, code)]
-    exports = re.compile(rf"(?:{'|'.join(own) or '/'})(-trials|-about)?\.\w+")
+    own = {path for path, subject in subjects.items() if same_code(subject, code)}
+    stems = {f"{name}_{word}": True for word in _OWN_NAMES}  # stem -> whether it is this patient's
+    for path in subjects:
+        if path not in own or path.stem.casefold().startswith(name):
+            stems[path.stem.casefold()] = path in own
+    # A session's name that lacks the code may be an everyday word. Only its exports' exact names count.
+    own_stems = "|".join(re.escape(path.stem) for path in own) or "/"
+    exports = re.compile(rf"(?:{own_stems})(-trials|-about)?\.\w+")
     bids_folder = "sub-" + re.sub(r"[\W_]", "", name)
-    folders = {path.parent for path, subject in subjects.items() if same_code(subject, code)}
+    folders = {path.parent for path in own}
     found = Belongings(code, [], [], [], [], [])
     for path in files:
-        if subject := subjects.get(session_of(path), ""):
-            if same_code(subject, code):
+        if session_of(path) in subjects:
+            if session_of(path) in own:
                 (found.sidecars if path.suffix in SIDECARS else found.sessions).append(path)
         elif path.name.startswith(f"{patient_path(study, code).stem}."):
             found.record.append(path)

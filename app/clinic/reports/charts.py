@@ -16,7 +16,7 @@ _KINDS = (
     changes.TOGETHER,
 )
 MOST_SERIES = 3
-_TICK_GAP = 0.22  # of the axis
+_TICK_GAP = 0.22  # the least gap between two dates, as a share of the axis
 
 
 @dataclass(frozen=True)
@@ -55,9 +55,8 @@ def charts(progress: PatientProgress) -> list[Chart]:
         for place, row in zip(places, rows, strict=True):
             other_unit = measure.kind in (changes.EFFORT, changes.REST) and row.unit != measure.unit
             if (reading := measure.read(row)) and not other_unit:
-                (series.joined if reading.complete and not row.unlike else series.apart).append(
-                    (place, reading.value)
-                )
+                points = series.joined if reading.complete and not row.unlike else series.apart
+                points.append((place, reading.value))
         if measure.kind in lines and (series.joined or series.apart):
             lines[measure.kind].append(series)
             units[measure.kind] = measure.unit

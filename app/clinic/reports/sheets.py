@@ -13,7 +13,7 @@ LEFT = 0.07
 _RIGHT = 0.93
 _FOOT = 0.085
 _LINE = 0.00193  # of the page's height, for each point of the text's size
-_LETTERS = 1075  # of one point, across the page
+_LETTERS = 1075  # how many letters of a one-point size would fit across the page
 
 
 class Sheets:

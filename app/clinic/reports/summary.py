@@ -29,7 +29,7 @@ def save_summary(
     progress: PatientProgress, path: Path, *, force: bool = False, take_home: bool = False
 ) -> None:
     check_target(path, force=force)
-    with whole_file(path) as partial, _any_letters(), PdfPages(partial) as pdf:
+    with whole_file(path) as partial, _missing_glyphs_ignored(), PdfPages(partial) as pdf:
         for page in (take_home_pages if take_home else pages)(progress):
             pdf.savefig(page)
 
@@ -37,7 +37,7 @@ def save_summary(
 def pictures(progress: PatientProgress, take_home: bool = False) -> list[bytes]:
     """Each page as a PNG, for a printer."""
     made = []
-    with _any_letters():
+    with _missing_glyphs_ignored():
         for page in (take_home_pages if take_home else pages)(progress):
             page.savefig(picture := io.BytesIO(), format="png", dpi=300)
             made.append(picture.getvalue())
@@ -45,7 +45,8 @@ def pictures(progress: PatientProgress, take_home: bool = False) -> list[bytes]:
 
 
 @contextmanager
-def _any_letters() -> Iterator[None]:
+def _missing_glyphs_ignored() -> Iterator[None]:
+    """Users' text may have letters that the font lacks."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield

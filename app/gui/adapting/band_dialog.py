@@ -14,7 +14,7 @@ from myocue.app.gui.adapting.cued_dialog import CuedDialog
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.controls import button, configured, keep_narrow, row
 from myocue.app.gui.widgets.station import WatchedStation
-from myocue.app.live.model_run import fitted, load_for_live
+from myocue.app.live.model_run import live_model, load_for_live
 from myocue.app.live.recording.recorder import Recorder
 from myocue.core.errors import MyocueError
 from myocue.core.session import Metadata, Session, Stream
@@ -115,7 +115,7 @@ class BandDialog(CuedDialog):
 
         assert self._pipeline is not None
         try:
-            fitted(self._pipeline, self.station.sending())
+            live_model(self._pipeline, self.station.sending())
         except MyocueError as error:
             self.fail(str(error))
             return

@@ -14,7 +14,7 @@ from myocue.app.gui.adapting.judgement_view import JudgementView
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.controls import button, configured, row, set_primary
 from myocue.app.gui.widgets.station import WatchedStation
-from myocue.app.live.model_run import fitted, load_for_live, montage_for
+from myocue.app.live.model_run import live_model, load_for_live, montage_for
 from myocue.app.live.recording.plan import Plan, new_seed
 from myocue.app.live.recording.recorder import Recorder
 from myocue.core.errors import MyocueError
@@ -149,7 +149,7 @@ class FitDialog(CuedDialog):
         if self.closed or self._old is None:
             return
         try:
-            fitted(self._old, self.station.sending())
+            live_model(self._old, self.station.sending())
         except MyocueError as error:
             self.fail(str(error))
             return

@@ -12,7 +12,7 @@ from myocue.app.gui.widgets.canvas import translucent
 from myocue.app.gui.widgets.controls import configured
 from myocue.app.gui.widgets.plots import Graph, Ink, Key, Plot, colour
 from myocue.app.live.acquiring.activity import amount
-from myocue.app.work.study import Overview, caption, origin
+from myocue.app.work.study import Overview, caption, imported_from
 from myocue.core.text.wording import counted
 from myocue.storage.edits.editor import remark
 from myocue.storage.study_table import study_notes
@@ -133,7 +133,11 @@ class SessionPage(QWidget):
             signal.insert(3, f"{detected} detected by the program")
         if view.bad_channels:
             signal.append(f"{counted(len(view.bad_channels), 'channel')} marked bad")
-        about = [caption(view.meta), origin(view.meta), *(word for word, applies in marks.items() if applies)]
+        about = [
+            caption(view.meta),
+            imported_from(view.meta),
+            *(word for word, applies in marks.items() if applies),
+        ]
         about += [f"{key}: {text}" for key, text in view.study.values.items() if key != "subject"]
         lines = [" · ".join(filter(None, about)), " · ".join(signal), *study_notes(view.study)]
         self.show_text(view.path.stem, "\n".join(lines))

@@ -21,7 +21,8 @@ from myocue.app.gui.widgets.controls import configured, pause_text, row
 from myocue.app.gui.widgets.remarks import Remark, Remarks
 from myocue.app.gui.widgets.station import WatchedStation
 from myocue.app.gui.widgets.theme import text_label
-from myocue.app.live.recording.recorder import EXTRA_BREAK_S, Recorder, Status
+from myocue.app.live.recording.live_run import Status
+from myocue.app.live.recording.recorder import EXTRA_BREAK_S, Recorder
 from myocue.app.live.recording.summary import minutes
 
 _FRAME_MS = 30

@@ -16,9 +16,9 @@ _MOST_CHANNELS = 8
 
 
 class KindWatch:
-    """`kind` is None until the signal shows its kind, which one at rest may not.
+    """`kind` is None until the signal shows its kind. A signal at rest may show none.
 
-    A raw signal passes for an envelope while its baseline settles, so only the finding of raw is final.
+    A raw signal passes for an envelope while its baseline settles, so only "raw" is final.
     """
 
     def __init__(self, info: StreamInfo) -> None:

@@ -64,7 +64,7 @@ class Plan:
         return self.meta.plan.get("language", ENGLISH)
 
     def in_study(self) -> "Plan":
-        """With the set-up that is saved in the folder of a new session. A broken one delays no patient."""
+        """With the set-up that is saved in the folder of a new session. A damaged one is passed over."""
         if self.output is None or self.earlier or self.own_setup:
             return self
         try:

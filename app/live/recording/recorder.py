@@ -3,7 +3,6 @@
 from contextlib import suppress
 
 from myocue.app.live.recording.live_run import LiveRun
-from myocue.app.live.recording.live_run import Status as Status
 from myocue.app.live.recording.marks import REDONE
 from myocue.core.session import TakeState
 from myocue.storage.journal import journal_path

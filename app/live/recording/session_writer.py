@@ -27,7 +27,6 @@ class SessionWriter:
         self._from_s = math.ceil((source.now_s() + _START_AHEAD_S) * rate) / rate if source.count() else 0.0
         self.start_s = earlier.emg.duration_s if earlier else 0.0
         self.shift_s = self.start_s - self._from_s
-        self.lost = 0
         self._first: dict[str, int] = {}  # the source's index of each stream's first stored sample
         self._next: dict[str, int] = {}
         self._clocked: dict[str, float] = {}
@@ -102,7 +101,6 @@ class SessionWriter:
         stop = int(min(first + len(block.data), self._end(name)))
         if (lost := min(first, stop) - self._next[name]) > 0:
             journal.gap(name, lost)
-            self.lost += lost * (name == "emg")
         if (begin := max(first, self._next[name])) < stop:
             journal.samples(name, block.data[begin - first : stop - first])
         self._next[name] = max(stop, self._next[name])

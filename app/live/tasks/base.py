@@ -68,6 +68,7 @@ class Task(ABC, Generic[Input]):
 
 
 def in_rounds(items: Sequence[T], rounds: float, seed: int) -> list[T]:
+    """Every item once in each round, in a new random order."""
     rng = random.Random(seed)
     return [item for _ in range(int(rounds)) for item in sorted(items, key=lambda _: rng.random())]
 

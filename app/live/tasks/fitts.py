@@ -54,7 +54,8 @@ class FittsSettings(ReachSettings):
             raise MyocueError(
                 f"The test needs a cursor that moves left and right, or up and down. {FIX_TABLE}"
             )
-        eighths = _RING if len(axes) == 2 else [4 * k + 2 * (axes == ["y"]) for k in range(len(_RING))]
+        start = 2 if axes == ["y"] else 0  # a quarter turn puts the line upright
+        eighths = _RING if len(axes) == 2 else [start + 4 * k for k in range(len(_RING))]
         targets = []
         for distance, width in in_rounds(self.rings, self.repetitions, seed):
             places = [

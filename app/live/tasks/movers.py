@@ -100,7 +100,11 @@ def movements_by_way(mover: Mover) -> dict[str, list[Movement]]:
 
 
 def _way(name: str, pairs: Mapping[str, tuple[str, str]]) -> tuple[str, int]:
-    return next(((axis, 1 - 2 * pair.index(name)) for axis, pair in pairs.items() if name in pair), (name, 1))
+    """The axis and sign of a pose or a direction. One that is in no pair is an axis of its own."""
+    for axis, pair in pairs.items():
+        if name in pair:
+            return axis, 1 if name == pair[0] else -1
+    return name, 1
 
 
 def _within(value: float, limit: float) -> float:

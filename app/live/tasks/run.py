@@ -103,7 +103,7 @@ class TaskRun(Generic[Input]):
 
     def _step(self, given: Input) -> None:
         task = self.task
-        number = self.task.done
+        number = task.done
         time_s = self._steps / RATE_HZ
         self.scene = task.step(given)
         self._store(1)

@@ -121,10 +121,8 @@ def run_test(
     watch: Watch | None = None,
 ) -> None:
     """From start to finish. Ctrl-C and SIGTERM keep the targets that are done."""
-    if fast and send:
-        raise MyocueError("Outputs need real time. Leave out --speed max, or --send.")
     runs: list[TaskRun[Any]] = []
-    with open_station(send=send) as (station, asked_to_stop):
+    with open_station(send=send, fast=fast) as (station, asked_to_stop):
         source = station.connect_device(
             device, test.montage, second, paced=not fast, on_ready=lambda: runs.append(test.start(station))
         )

@@ -33,8 +33,8 @@ _CURSOR_OF = {
     "supination": "up",
     "pronation": "down",
 }
-_BIDIRECTIONAL_SHARE = 0.15  # of a target's range, which must lie below rest for it to go both ways
-SPEEDS = (5, 300)
+_BIDIRECTIONAL_SHARE = 0.15  # a target goes both ways if this share of its range lies below rest
+SPEEDS = (5, 300)  # the limits of `max_speed`
 _SPARE_POSES = ("wrist-flexion", "wrist-extension", "fist", "open", "pronation", "supination", "tip", "point")
 
 

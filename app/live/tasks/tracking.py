@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from myocue.analysis.signal.amplitude import MVC_S, held_maximum
+from myocue.analysis.signal.amplitude import MVC_S, SD_PER_MAD, held_maximum
 from myocue.app.live.acquiring.activity import WINDOW_S, activity
 from myocue.app.live.tasks.base import (
     RATE_HZ,
@@ -30,7 +30,7 @@ from myocue.protocols.poses import look_of
 _CALIBRATION_S: dict[Stage, float] = {"ready": 2.0, "baseline": 3.0, "maximum": 4.0}
 _SENSOR_WINDOW_S = 0.05
 _POSE_OF_JOINT = {"wrist_flexion": "wrist-flexion", "wrist_radial": "wrist-radial", "pronation": "pronation"}
-_LEAST_RANGE_SDS = 10  # of the level at rest, by which the maximum must differ from it
+_LEAST_RANGE_SDS = 10  # the maximum must differ from rest by this many SDs of the resting level
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ class TrackedSignal:
         if pose := _POSE_OF_JOINT.get(self.info.channels[self.channel]):
             return pose
         muscles = self.info.layout.muscles if self.info.layout else ()
-        return "".join(muscles[self.channel : self.channel + 1]) or "fist"
+        return (muscles[self.channel] if muscles else "") or "fist"
 
     @property
     def window_s(self) -> float:
@@ -195,7 +195,7 @@ class Tracking(Task[float]):
             self._begin("baseline")
         elif self._stage == "baseline":
             self._rest = float(np.median(self._levels))
-            self._noise = 1.48 * float(np.median(np.abs(np.subtract(self._levels, self._rest))))
+            self._noise = SD_PER_MAD * float(np.median(np.abs(np.subtract(self._levels, self._rest))))
             self._begin("maximum")
         elif self._stage == "maximum":
             self._measure_range()
@@ -210,7 +210,8 @@ class Tracking(Task[float]):
 
     def _measure_range(self) -> None:
         """A sensor may fall with effort, so the range has a sign."""
-        rise, fall = held_maximum(np.outer(np.subtract(self._levels, self._rest), (1, -1)), steps(MVC_S))
+        change = np.subtract(self._levels, self._rest)
+        rise, fall = held_maximum(np.column_stack([change, -change]), steps(MVC_S))
         strongest = float(rise if rise >= fall else -fall)
         if abs(strongest) <= _LEAST_RANGE_SDS * self._noise:
             raise CalibrationError(

@@ -23,7 +23,7 @@ from myocue.storage.files import safe_name
 from myocue.storage.session_file import open_session
 from myocue.storage.study_table import NAME
 
-Outcome = Section | str  # or why there is none
+Outcome = Section | str  # a session's results, or why it has none
 
 
 def session_paths(paths: Sequence[Path]) -> list[Path]:
@@ -57,26 +57,21 @@ def run_analysis(
     cohorts.check_study(name, paths, options)
     if "recipe" in analysis.options:
         options = spelled_out(paths, options)
-    found = _asked(name, paths, options)
+    found = _empty_findings(name, paths, options)
     if (len(paths) == 1 and not scheduler) or options.by != "trial":
         section = analyse(name, paths, options, progress)
         return replace(
             found, sections=[section], summary=section.summary, inputs={str(p): file_hash(p) for p in paths}
         )
     jobs = jobs or max(1, min(8, (os.cpu_count() or 2) - 1))
-    outcomes = _each(name, paths, cohorts.of_each(options), jobs, scheduler, fresh, progress)
+    outcomes = _analyse_each(name, paths, cohorts.of_each(options), jobs, scheduler, fresh, progress)
     members = []
     for number, (path, outcome) in enumerate(zip(paths, outcomes, strict=True), 1):
         if isinstance(outcome, str):
             found.failures.append(outcome if path.name in outcome else f"{path}: {outcome}")
             continue
         prefix = f"{number}-{safe_name(path.stem)}-" if len(paths) > 1 else ""
-        files, pictures = (
-            {prefix + key: value for key, value in part.items() if not options.compare}
-            for part in (outcome.files, outcome.pictures)
-        )
-        sheets = {} if prefix else outcome.sheets
-        found.sections.append(replace(outcome, files=files, pictures=pictures, sheets=sheets, layout=None))
+        found.sections.append(_as_member(outcome, prefix, with_files=not options.compare))
         found.inputs[str(path)] = file_hash(path)
         with open_session(path) as session:
             members.append(member_of(session, outcome.summary))
@@ -109,8 +104,8 @@ def save_figures(
     return folder
 
 
-def _asked(name: str, paths: list[Path], options: Options) -> Findings:
-    """Findings that say what was asked, and hold no answer yet."""
+def _empty_findings(name: str, paths: list[Path], options: Options) -> Findings:
+    """Findings that hold the question and its provenance, and no results yet."""
     analysis = find_analysis(name)
     study = study_of(paths)
     whole = len(paths) > 1 and sorted(entry.path for entry in list_sessions(study)) == paths
@@ -134,7 +129,18 @@ def _asked(name: str, paths: list[Path], options: Options) -> Findings:
     )
 
 
-def _each(
+def _as_member(section: Section, prefix: str, with_files: bool) -> Section:
+    """A session's section among others, whose files' names start with `prefix`."""
+    files, pictures = (
+        {prefix + name: content for name, content in part.items() if with_files}
+        for part in (section.files, section.pictures)
+    )
+    return replace(
+        section, files=files, pictures=pictures, sheets={} if prefix else section.sheets, layout=None
+    )
+
+
+def _analyse_each(
     name: str, paths: list[Path], options: Options, jobs: int, scheduler: str, fresh: bool, progress: Progress
 ) -> list[Outcome]:
     outcomes: dict[int, Outcome] = {}

@@ -81,5 +81,6 @@ def _place(key: str) -> Path:
 
 @cache
 def _program() -> str:
+    """A hash of the analyses' source, so that changed code does not get old results."""
     sources = sorted(Path(myocue.analysis.__file__).parent.rglob("*.py"))
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()

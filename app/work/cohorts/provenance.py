@@ -19,6 +19,8 @@ from myocue.core.plugins import installed
 from myocue.storage.files import safe_name
 
 _GRID_FLAGS = {"mains_hz": "mains", "spacing_mm": "spacing"}
+# The analyses that have no command of their name, or one that does something else
+_ONLY_THROUGH_COHORT = ("evaluate", "motion", "quality", "tac", "fitts", "tracking")
 
 
 def file_hash(path: Path) -> str:
@@ -75,8 +77,7 @@ def report_name(paths: Sequence[Path], name: str, options: Options) -> str:
 
 def command_line(name: str, paths: Sequence[Path], options: Options, study: Path) -> str:
     """To be run in the folder `study`."""
-    own_command = name not in ("evaluate", "motion", "quality", "tac", "fitts", "tracking")
-    own_command &= name in ANALYSES.built_in
+    own_command = name in ANALYSES.built_in and name not in _ONLY_THROUGH_COHORT
     words: list[object] = [name] if own_command and not options.compare else ["cohort", name]
     words += [re.sub(r"^-", "./-", relative(path, study)) for path in paths]
     words += [word for column in options.compare for word in ("--compare", column)]
@@ -84,11 +85,8 @@ def command_line(name: str, paths: Sequence[Path], options: Options, study: Path
     for option in ANALYSES[name].options:
         value = getattr(options, option)
         if option == "settings":
-            words += [
-                word
-                for key, text in value.items()
-                for word in ("--set", f"{key}={_setting(key, text, study)}")
-            ]
+            for key, text in value.items():
+                words += ["--set", f"{key}={_setting(key, text, study)}"]
         elif option == "ignore":
             words += [word for path in value for word in ("--ignore", relative(path, study))]
         elif option == "grid":

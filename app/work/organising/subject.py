@@ -17,7 +17,7 @@ from myocue.storage.session_file import open_session
 if TYPE_CHECKING:
     from myocue.analysis.models.pipeline import Pipeline
 
-_TRIALS_READ = 4  # of each session: the first ones, which every training uses
+_TRIALS_READ = 4  # a session is recognised by its first trials, which every training uses
 
 
 def load_models(study: Path) -> dict[Path, "Pipeline"]:

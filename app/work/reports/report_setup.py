@@ -14,7 +14,7 @@ def setup_paragraph(sections: Sequence[Section]) -> str:
     kinds = list(dict.fromkeys(setup for _, setup in setups))
     prose = []
     for name, setup in setups:
-        key = f"how{kinds.index(setup)}"  # which makes each set-up's a sentence of its own
+        key = f"how{kinds.index(setup)}"  # a key for each set-up, so that different ones are not merged
         sentence = say(f"EMG was recorded {{{key}}}.", **{key: setup.in_words()})
         prose.append((name, [sentence] if setup.known() else []))
     return written(merged(prose))

@@ -8,7 +8,7 @@ from pkgutil import resolve_name
 
 from myocue.analysis.api import opened, score
 from myocue.analysis.findings.sections import Findings, Section
-from myocue.analysis.studies.registry import ANALYSES, Options
+from myocue.analysis.studies.registry import Options
 from myocue.app.work.cohorts.cohort import analyse, run_analysis, session_paths
 from myocue.app.work.cohorts.provenance import (
     check_unchanged,
@@ -87,7 +87,8 @@ def write_report(found: Findings, output: Path, force: bool = False, progress: P
     paths = [Path(name) for name in found.inputs if not is_model(Path(name))]
     sessions: list[Section] = []
     analysed = [section for section in found.sections if "session" in section.summary]
-    for k, path in enumerate(paths if found.title != ANALYSES["quality"].title else ()):
+    is_quality = bool(found.call) and found.call[0] == "quality"
+    for k, path in enumerate([] if is_quality else paths):
         progress(0.8 * k / len(paths), "Checking the signals")
         left_out = analysed[k].bad if len(analysed) == len(paths) else []
         sessions.append(analyse("quality", [path], Options(grid={"bad": left_out})))

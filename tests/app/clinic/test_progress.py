@@ -16,7 +16,7 @@ from myocue.app.clinic.progress import read_progress
 from myocue.app.clinic.reports.charts import charts
 from myocue.app.clinic.reports.summary import pages
 from myocue.app.clinic.reports.take_home import take_home_pages
-from myocue.app.clinic.targets import fitted, mirrored, model_offers, offers
+from myocue.app.clinic.targets import in_channel_order, mirrored, model_offers, offers
 from myocue.core.errors import MyocueError
 from myocue.core.layout import find_layout
 from myocue.core.session import Event, Metadata, Session, Stream, Trial, numbered
@@ -270,9 +270,9 @@ def test_the_other_arm_is_mirrored_and_what_does_not_fit_is_refused(tmp_path):
 
 def test_muscles_are_matched_by_name():
     made = signal("muscles:Biceps;Triceps;Deltoid")
-    assert fitted(np.array([1.0, 2, 3]), made, signal("muscles:deltoid;Biceps")).tolist() == [3, 1]
+    assert in_channel_order(np.array([1.0, 2, 3]), made, signal("muscles:deltoid;Biceps")).tolist() == [3, 1]
     with pytest.raises(MyocueError, match="no Soleus"):
-        fitted(np.ones(3), made, signal("muscles:Biceps;Triceps;Soleus"))
+        in_channel_order(np.ones(3), made, signal("muscles:Biceps;Triceps;Soleus"))
 
 
 def test_a_template_model_offers_each_movement(myocue, tmp_path):
