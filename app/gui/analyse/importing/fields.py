@@ -1,7 +1,6 @@
 """The settings of an import."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import QRegularExpression, Qt, Signal
@@ -88,7 +87,7 @@ class Fields(QScrollArea):
 
     def _add_signal_fields(self) -> None:
         self.several = self._choice(
-            replace(SIDE_BY_SIDE, keyword="", field="Several files"),
+            SIDE_BY_SIDE._replace(keyword="", field="Several files"),
             {title: key for key, title in _SEVERAL.items()},
             "One session lays the files end to end. Side by side is for signals that were recorded together",
         )
@@ -162,7 +161,7 @@ class Fields(QScrollArea):
         )
         self.header_bytes = self._text(HEADER_BYTES, "0", "How many bytes come before the first sample")
         self.variables = self._choice(
-            replace(CHANNELS, field="EMG variable"), {_AUTOMATIC: ""}, "The variable that holds the EMG"
+            CHANNELS._replace(field="EMG variable"), {_AUTOMATIC: ""}, "The variable that holds the EMG"
         )
         self._form.setRowVisible(self.variables, False)
 
