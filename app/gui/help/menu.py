@@ -7,7 +7,6 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QMenu, QMessageBox, QWidget
 
 from myocue import __version__
-from myocue.app.gui.help.manual_dialog import ManualDialog
 from myocue.app.gui.help.topics import FIRST_PAGE, topic_of
 from myocue.app.gui.widgets.station import WatchedStation
 
@@ -31,7 +30,7 @@ class HelpMenu(QMenu):
     def _lend_key(self, _old: QWidget | None, new: QWidget | None) -> None:
         """A modal dialog blocks the keys of the window behind it, so each dialog gets this one too."""
         dialog = new.window() if new else None
-        if isinstance(dialog, QDialog) and not isinstance(dialog, ManualDialog):
+        if isinstance(dialog, QDialog) and not dialog.inherits("ManualDialog"):
             outermost: QWidget = dialog
             while parent := outermost.parentWidget():
                 outermost = parent
@@ -40,7 +39,7 @@ class HelpMenu(QMenu):
 
     def _help_here(self) -> None:
         window = QApplication.activeWindow()
-        if window is None or isinstance(window, ManualDialog):
+        if window is None or window.inherits("ManualDialog"):
             window = self._owner.window()
         _show_manual(window, topic_of(window))
 
@@ -81,6 +80,8 @@ class HelpMenu(QMenu):
 
 def _show_manual(window: QWidget, link: str) -> None:
     """It belongs to the window that asked, since a modal dialog blocks all but its own."""
+    from myocue.app.gui.help.manual_dialog import ManualDialog  # late, so that the window starts sooner
+
     dialog = window.findChild(ManualDialog, options=Qt.FindChildOption.FindDirectChildrenOnly)
     dialog = dialog or ManualDialog(window)
     dialog.show()
