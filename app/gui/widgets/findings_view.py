@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtCore import Qt, QTimer, QUrl
-from PySide6.QtGui import QColor, QImage, QResizeEvent
+from PySide6.QtGui import QColor, QImage, QResizeEvent, QTextOption
 from PySide6.QtWidgets import QFileDialog, QFrame, QTextBrowser, QWidget
 
 from myocue.analysis.findings.sections import Findings
@@ -60,6 +60,7 @@ class FindingsView(QTextBrowser):
         self._last: tuple[object, Findings | None] = None, None
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setOpenLinks(False)
+        self.setWordWrapMode(QTextOption.WrapMode.WordWrap)  # or a tight table would split its numbers
         self.setAccessibleName("Findings")
         self.setStyleSheet("QTextBrowser { background: transparent; }")
         self.setPlaceholderText(empty)

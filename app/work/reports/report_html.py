@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 ON_PAPER = {"line": "#c8cdd4", "muted": "#55606e", "warning": "#9a5b00", "good": "#0c7048", "bad": "#b9281e"}
 _LEAD_SHARE = 0.55  # of a page's height, for the main figure
+_LEAST_SHOWN_WIDTH = 700  # pixels; narrower, the type in a figure cannot be read on a screen
 _SHORT_TABLE = 12  # rows; a longer one goes after the figures
 _SESSIONS = (
     columns.SESSION,
@@ -55,7 +56,8 @@ def html(
         across, down = struct.unpack(">II", part.pictures[name][16:24])
         scale = width / across
         if name not in (enlarged or ()):
-            scale = min(scale, (lead_tallest if lead else tallest) / down)
+            fitting = (lead_tallest if lead else tallest) / down
+            scale = min(scale, fitting if enlarged is None else max(fitting, _LEAST_SHOWN_WIDTH / across))
         return round(scale * across), round(scale * down)
 
     checked = sessions or found.sections  # the signal's quality, whose summary has the set-up

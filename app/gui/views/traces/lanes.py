@@ -1,13 +1,15 @@
 """Dense traces: channels in lanes, drawn by numpy as one image beside an axis of names."""
 
 import math
+import os
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from PySide6.QtCore import QRectF
+from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter
 
 from myocue.app.gui.widgets import theme
@@ -81,6 +83,15 @@ class LaneName:
     chosen: bool = False
 
 
+def shortened(names: list[str], metrics: QFontMetrics, width: int) -> list[str]:
+    """Names too wide lose the first words that all share, such as a sensor's make, then their middle."""
+    if max(map(metrics.horizontalAdvance, names)) <= width:
+        return names
+    if len(names) > 1 and (shared := re.match(r".*\W", os.path.commonprefix(names))):
+        names = [f"…{name[shared.end() :]}" for name in names]
+    return [metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, width) for name in names]
+
+
 class LaneAxis(Axis):
     """Names the lanes, from the top. Where not all fit, those that stand out come first."""
 
@@ -106,6 +117,7 @@ class LaneAxis(Axis):
         lane = max(1, self.height() - self.headroom) / len(self.names)
         apart = math.ceil(font.pixelSize() / lane)
         notable = [k for k, name in enumerate(self.names) if name.chosen or name.ink != "TEXT"]
+        texts = shortened([name.text for name in self.names], QFontMetrics(font), int(self.width()) - _GAP)
         written: set[int] = set()
         for k in [*notable, *range(0, len(self.names), apart)]:
             if written.isdisjoint(range(k - apart + 1, k + apart)):
@@ -116,4 +128,4 @@ class LaneAxis(Axis):
                     painter.fillRect(box, QColor(theme.SELECTED))
                 font.setStrikeOut(name.struck)
                 painter.setFont(font)
-                write(painter, box.adjusted(0, 0, -_GAP, 0), name.text, RIGHT, colour(name.ink))
+                write(painter, box.adjusted(0, 0, -_GAP, 0), texts[k], RIGHT, colour(name.ink))

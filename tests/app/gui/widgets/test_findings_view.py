@@ -2,6 +2,7 @@ from PySide6.QtCore import QUrl
 from PySide6.QtGui import QColor, QImage
 
 from myocue.analysis.findings import plots
+from myocue.analysis.findings.cells import Column
 from myocue.analysis.findings.sections import Findings, Section
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.findings_view import FindingsView
@@ -21,7 +22,7 @@ def test_a_figure_fits_the_window_and_follows_its_theme_but_is_saved_on_white(qt
     section.draw({"a ramp": ramp})
     found, view = Findings("", [section], {}), FindingsView(JobBar(), "")
     qtbot.addWidget(view)
-    view.resize(780, 350)
+    view.resize(1000, 560)
     view.show()
     view.show_findings(found)
 
@@ -34,10 +35,26 @@ def test_a_figure_fits_the_window_and_follows_its_theme_but_is_saved_on_white(qt
         theme.apply_theme(qapp, name)
         qtbot.waitUntil(lambda: shown()[0].pixelColor(1, 1) == QColor(theme.PANEL))
         image, foot = shown()
-        assert 300 < foot <= view.viewport().height()
+        assert 510 < foot <= view.viewport().height()
         steps = [image.pixelColor(round(image.width() * (0.15 + k / 10)), 100).lightness() for k in range(8)]
         assert steps == sorted(set(steps), reverse=name == "light")
     view.anchorClicked.emit(QUrl("a%20ramp.svg"))
-    assert shown()[0].width() > 730 and "Fit to the window" in view.toPlainText()
+    assert shown()[0].width() > 950 and "Fit to the window" in view.toPlainText()
     assert QImage.fromData(section.pictures["a ramp.svg"]).pixelColor(1, 1) == QColor("white")
     assert "Enlarge" not in html(found, 780, tallest=350)
+    view.show_findings(found)
+    view.resize(780, 350)  # too low for the figure, which scrolls and stays legible
+    qtbot.waitUntil(lambda: shown()[0].width() == 700)
+
+
+def test_a_tight_table_splits_no_word_or_number(qtbot):
+    section = Section("A session")
+    row = {str(k): "McNemar" if k % 2 else "sequence and the steady envelope" for k in range(8)}
+    section.show("Tests", [row], [Column(key, "Test") for key in row])
+    qtbot.addWidget(view := FindingsView(JobBar(), ""))
+    view.resize(640, 350)
+    view.show()
+    view.show_findings(Findings("", [section], {}))
+    block = view.document().find("McNemar").block()
+    view.document().documentLayout().blockBoundingRect(block)
+    assert block.layout().lineCount() == 1

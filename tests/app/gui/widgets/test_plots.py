@@ -8,6 +8,7 @@ from PySide6.QtCore import QPoint, QRectF, Qt
 from PySide6.QtGui import QColor
 
 from myocue.app.gui.views.snapshot import save_snapshot
+from myocue.app.gui.views.traces.lanes import shortened
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.plots import Key, Plot
 
@@ -84,3 +85,11 @@ def test_a_click_is_told_in_the_axes_units(qtbot, plot):
 
 def test_ticks_keep_their_digits_late_in_a_long_session(plot):
     assert plot.graph.x_axis.tickStrings([12345.675, 1e-17, -0.005], 1, 0.005) == ["12345.675", "0", "−0.005"]
+
+
+def test_long_channel_names_stay_distinct_beside_their_lanes(qtbot):
+    qtbot.addWidget(plot := Plot(""))
+    names = ["Noraxon Ultium-R biceps", "Noraxon Ultium-R brachialis"]
+    assert shortened(names, plot.fontMetrics(), 120) == ["…biceps", "…brachialis"]
+    assert shortened(names, plot.fontMetrics(), 400) == names
+    assert len(set(shortened([*names, "knee angle"], plot.fontMetrics(), 120))) == 3
