@@ -62,6 +62,14 @@ def save_thighs(folder, day, left, right, **more):
     save_visit(folder, day, np.array([left, right]), info=signal("ring-2"), side="left", **more)
 
 
+def test_a_calibrations_symmetry_keeps_a_tense_rest(tmp_path):
+    save_thighs(tmp_path, 1, 20, 80)
+    (row,) = read_progress(tmp_path, "P01").rows
+    tense = replace(row.visit, calibration=replace(row.visit.calibration, spoilt={"not_relaxed": (1,)}))
+    figures = [one.symmetries["Vastus medialis"].symmetry for one in (row, replace(row, visit=tense))]
+    assert figures == pytest.approx([100 * 16 / 76, 25])
+
+
 def test_a_treated_leg_that_weakens_is_not_hidden_by_the_other(tmp_path):
     save_thighs(tmp_path, 1, 62, 134, notes=[])  # before the muscles were named
     save_thighs(tmp_path, 2, 40, 184)
