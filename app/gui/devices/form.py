@@ -7,13 +7,13 @@ from PySide6.QtWidgets import QGridLayout, QVBoxLayout, QWidget
 
 from myocue.app.gui.devices.address_field import AddressField
 from myocue.app.gui.devices.layout_field import LayoutField
-from myocue.app.gui.devices.setting_fields import Fields, add_fields, add_row, entered
+from myocue.app.gui.devices.setting_fields import Fields, add_fields, add_row, entered, new_form, replace_form
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.controls import Choice, keep_narrow
 from myocue.core.errors import MyocueError
 from myocue.devices.registry import KINDS, LAYOUT, Spec, device_class, parse_spec
 
-ADDRESS_NAMES = {"serial": "Port", "file": "File", "lsl": "Stream", "library": "Board"}
+ADDRESS_NAMES = {"serial": "Port", "file": "File", "lsl": "Stream", "library": "Board", "tcp": "Address"}
 
 
 class DeviceForm(QWidget):
@@ -58,20 +58,18 @@ class DeviceForm(QWidget):
         device = device_class(kind)
         address = self.address.address() if self.address else ""
         if not address and device.LINK in ADDRESS_NAMES:
-            raise MyocueError(f"Choose the {ADDRESS_NAMES[device.LINK].lower()} for {device.TITLE}.")
+            verb = "Type" if device.LINK == "tcp" else "Choose"
+            raise MyocueError(f"{verb} the {ADDRESS_NAMES[device.LINK].lower()} for {device.TITLE}.")
         options = entered(self.fields)
         if self.electrodes and (layout := self.electrodes.value()):
             options[LAYOUT.key] = layout
         return str(Spec(kind, address, options))
 
     def _kind_chosen(self) -> None:
-        old, self._page = self._page, QWidget()
         self.address = None
         self.electrodes = None
         self.fields = {}
-        form = QGridLayout(self._page)  # a QFormLayout squeezes wrapped hints in a scrolling page
-        form.setContentsMargins(0, 6, 0, 0)
-        form.setColumnStretch(1, 1)
+        page, form = new_form()
         if kind := self.kind.currentData():
             self._fill(form, self._known.get(kind, Spec(kind)))
         else:
@@ -79,9 +77,8 @@ class DeviceForm(QWidget):
                 "A second device, such as a glove or a stream of LSL markers, records on the same timeline."
             )
             form.addWidget(theme.text_label(about, "muted"), 0, 0, 1, 2)
-        self._column.replaceWidget(old, self._page)
-        old.hide()
-        old.deleteLater()
+        replace_form(self._column, self._page, page, after=self.kind)
+        self._page = page
         self.changed.emit()
 
     def _fill(self, form: QGridLayout, spec: Spec) -> None:

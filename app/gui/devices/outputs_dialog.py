@@ -7,7 +7,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QDialog, QGridLayout, QVBoxLayout, QWidget
 
 from myocue.app.gui.devices.address_field import AddressField
-from myocue.app.gui.devices.setting_fields import Fields, add_fields, add_row, entered
+from myocue.app.gui.devices.setting_fields import Fields, add_fields, add_row, entered, new_form, replace_form
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.controls import Choice, button, configured, row, scrolling
 from myocue.app.host.settings import recall, remember
@@ -119,18 +119,14 @@ class OutputsDialog(QDialog):
         # What is sent follows the page in use, whatever another page last chose.
         kept = {key: value for key, value in last.options.items() if key not in output.WITH_MODEL}
         spec = replace(last, options={**kept, **(output.WITH_MODEL if self._for_model else {})})
-        old, self._page = self._page, QWidget()
-        form = QGridLayout(self._page)
-        form.setContentsMargins(0, 0, 0, 0)
-        form.setColumnStretch(1, 1)
+        page, form = new_form()
         form.addWidget(theme.text_label(output.ABOUT, "muted"), 0, 0, 1, 2)
         self.address = AddressField(kind, output.LINK, output.ADDRESS_HELP, spec.address, self._station.study)
         self.address.box.editTextChanged.connect(self._clear_error)
         add_row(form, output.ADDRESS_NAME, self.address)
         self.fields = add_fields(form, output.SETTINGS, spec.options, self._clear_error)
-        self._column.replaceWidget(old, self._page)
-        old.hide()
-        old.deleteLater()
+        replace_form(self._column, self._page, page, after=self.kind)
+        self._page = page
         self._clear_error()
 
     def _clear_error(self) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QGridLayout, QLabel, QLineEdit, QWidget
+from PySide6.QtWidgets import QBoxLayout, QComboBox, QGridLayout, QLabel, QLineEdit, QWidget
 
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.controls import Choice
@@ -20,6 +20,7 @@ TITLES = {
     "wait": "Wait (s)",
     "emg": "EMG inputs",
     "imu": "Motion",
+    "acc": "Accelerometer",
     "aux": "Auxiliary",
     "kind": "Signal",
     "range": "Range (V)",
@@ -35,6 +36,27 @@ TITLES = {
     "heartbeats": "Heartbeats (µV)",
     "ceiling": "Ceiling (µV)",
 }
+
+
+def new_form() -> tuple[QWidget, QGridLayout]:
+    """A page and its grid. A QFormLayout would squeeze the wrapped hints in a scrolling page."""
+    page = QWidget()
+    form = QGridLayout(page)
+    form.setContentsMargins(0, 6, 0, 0)
+    form.setColumnStretch(1, 1)
+    return page, form
+
+
+def replace_form(layout: QBoxLayout, old: QWidget, new: QWidget, after: QWidget) -> None:
+    """Tab leads from `after` into the new page. Qt would put its fields after the dialog's buttons."""
+    layout.replaceWidget(old, new)
+    old.hide()
+    old.deleteLater()
+    for control in new.findChildren(QWidget):
+        stops = control.focusPolicy() & Qt.FocusPolicy.TabFocus and not control.focusProxy()
+        if stops and new.isAncestorOf(control):  # which a drop-down list, being a window, is not
+            QWidget.setTabOrder(after, control)
+            after = control
 
 
 def add_fields(

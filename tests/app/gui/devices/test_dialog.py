@@ -149,3 +149,20 @@ def test_a_scan_runs_beside_the_window_and_reports_its_trouble(qtbot, open_dialo
 def test_damaged_memory_of_set_ups_is_ignored(open_dialog):
     remember("device_setups", [7, ["sim"], ["sim,seed=2", ""], [None, ""]])
     assert open_dialog().recent.count() == 1
+
+
+def test_a_network_device_with_no_address_is_refused_in_the_dialog(open_dialog, station):
+    dialog = open_dialog("trigno")
+    dialog.connect_button.click()
+    assert dialog.error.text() == "Type the address for Delsys Trigno."
+    assert dialog.isVisible() and station.spec == "sim" and not recent_setups()
+
+
+def test_tab_leads_from_the_kind_of_device_to_its_fields(qtbot, open_dialog):
+    dialog = open_dialog("trigno")
+    form = dialog.form
+    qtbot.waitUntil(form.address.isVisible)
+    form.kind.setFocus()
+    for field in form.address.box, form.electrodes.choice, *form.fields.values():
+        form.focusNextChild()
+        assert form.focusWidget() is field
