@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
-from PySide6.QtWidgets import QComboBox, QFileDialog, QLabel, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QFileDialog, QLabel, QWidget
 
 from myocue.app.gui.adapting.band_picture import BandPicture
 from myocue.app.gui.adapting.cued_dialog import CuedDialog
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.controls import button, configured, keep_narrow, row
+from myocue.app.gui.widgets.controls import button, column, configured, keep_narrow, row
 from myocue.app.gui.widgets.station import WatchedStation
 from myocue.app.live.model_run import live_model, load_for_live
 from myocue.app.live.recording.recorder import Recorder
@@ -49,18 +49,13 @@ class BandDialog(CuedDialog):
         for name, rising_to_thumb in _ORDERS.items():
             self.order.addItem(name, rising_to_thumb)
         self.check_button = button("Check", "Cue two movements; nothing is saved", self._check, primary=True)
-        first = row(QLabel("As it was for"), self.earlier, self.open_button)
-        first.setStretch(1, 1)
-        column = QVBoxLayout(self.page)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.addLayout(first)
-        column.addWidget(self.advice)
-        column.addWidget(self.picture, 1)
+        source = row(QLabel("As it was for"), self.earlier, self.open_button, grow=[self.earlier])
         question = QLabel("On the back of the forearm, the numbers rise")
-        column.addLayout(row(question, self.order, None, self.check_button, self.close_button))
-        self.earlier.currentIndexChanged.connect(self._chosen)
-        self.order.currentIndexChanged.connect(self._word)
-        self.offer(True)
+        keys = row(question, self.order, None, self.check_button, self.close_button)
+        self.page.setLayout(column(source, self.advice, self.picture, keys, grow=[self.picture]))
+        self.earlier.currentIndexChanged.connect(self._load_earlier)
+        self.order.currentIndexChanged.connect(self._write_advice)
+        self.set_idle(True)
         self.say("")
         self.background.run(partial(_files, station.study, meta.subject), self._list)
 
@@ -68,7 +63,7 @@ class BandDialog(CuedDialog):
         self.earlier.addItem(path.stem, path)
         self.earlier.setCurrentIndex(self.earlier.count() - 1)
 
-    def offer(self, idle: bool) -> None:
+    def set_idle(self, idle: bool) -> None:
         self.check_button.setEnabled(idle and self._pipeline is not None)
 
     def during_run(self, recorder: Recorder) -> None:
@@ -96,19 +91,19 @@ class BandDialog(CuedDialog):
         if name := QFileDialog.getOpenFileName(self, "Choose a file", str(self.station.study), kinds)[0]:
             self.choose(Path(name))
 
-    def _chosen(self) -> None:
+    def _load_earlier(self) -> None:
         self._pipeline = None
         self.picture.show_advice(None)
         self.advice.clear()
-        self.offer(False)
+        self.set_idle(False)
         self.say("Reading…")
-        self.background.ask(partial(_read, self.earlier.currentData()), self._ready)
+        self.background.ask(partial(_read, self.earlier.currentData()), self._take_earlier)
 
-    def _ready(self, found: "tuple[Pipeline, list[str]]") -> None:
+    def _take_earlier(self, found: "tuple[Pipeline, list[str]]") -> None:
         self._pipeline, self._labels = found
         self.advice.setText(f"Press Check. The subject will be asked for: {' and '.join(self._labels)}.")
         self.say("")
-        self.offer(True)
+        self.set_idle(True)
 
     def _check(self) -> None:
         from myocue.app.live.fitting import fit_plan
@@ -120,19 +115,19 @@ class BandDialog(CuedDialog):
             self.fail(str(error))
             return
         self._blocks = []
-        self.offer(False)
+        self.set_idle(False)
         self.cue_plan(fit_plan(self._pipeline, self._meta, None, self._labels))
 
     def _show_advice(self, advice: "Advice") -> None:
         self.picture.show_advice(advice)
         if advice.rising_to_thumb is not None and self.order.currentData() is None:
             self.order.setCurrentIndex(list(_ORDERS.values()).index(advice.rising_to_thumb))
-        self._word()
+        self._write_advice()
         self.check_button.setText("Check again")
         self.say("")
-        self.offer(True)
+        self.set_idle(True)
 
-    def _word(self) -> None:
+    def _write_advice(self) -> None:
         if advice := self.picture.advice:
             self.advice.setText(advice.words(self.order.currentData()))
 
@@ -144,14 +139,12 @@ def _files(study: Path, subject: str) -> list[tuple[str, Path]]:
     own = [
         entry.path for entry in list_sessions(study) if not entry.problem and entry.meta.subject == subject
     ]
-    models = list_models(study)
-    return [(f"Session {path.stem}", path) for path in own] + [
-        (f"Model {path.stem}", path) for path in models
-    ]
+    sessions = [(f"Session {path.stem}", path) for path in own]
+    return sessions + [(f"Model {path.stem}", path) for path in list_models(study)]
 
 
 def _read(path: Path) -> "tuple[Pipeline, list[str]]":
-    """A session stands in as the model that it would train. Also the movements to ask for."""
+    """The model at `path`, or one trained on the session there, and the movements to ask for."""
     from myocue.analysis.adaptation.putting_back import informative_movements
     from myocue.analysis.api import opened, train_unjudged
     from myocue.app.work.study import is_model

@@ -7,7 +7,7 @@ from myocue.app.gui.cue.subject_screen import SubjectScreen
 from myocue.app.gui.cue.view import CueView
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.background import Background
-from myocue.app.gui.widgets.controls import button, pause_text, row
+from myocue.app.gui.widgets.controls import button, column, pause_text, row, widget_of
 from myocue.app.gui.widgets.station import VolumeSlider, WatchedStation
 from myocue.app.live.recording.plan import Plan
 from myocue.app.live.recording.recorder import Recorder
@@ -37,19 +37,13 @@ class CuedDialog(QDialog):
         self._pause_button = self._subject_screen.command("Pause", "Space", "Hold the cues", self._pause)
         self.stop_button = button("Stop", "End the cues here", self._stop)
         self.close_button = button("Close", "Close this window", self.reject)
-        running = QWidget()
-        column = QVBoxLayout(running)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.addWidget(self.cue, 1)
         keys = self._pause_button, self._subject_screen.button, None, QLabel("Volume"), VolumeSlider(station)
-        column.addLayout(row(*keys, None, self.stop_button))
+        running = widget_of(column(self.cue, row(*keys, None, self.stop_button), grow=[self.cue]))
         self._stack = QStackedWidget()
         self._stack.addWidget(self.page)
         self._stack.addWidget(running)
-        column = QVBoxLayout(self)
-        column.addWidget(self.heading)
-        column.addWidget(self.status)
-        column.addWidget(self._stack, 1)
+        layout = QVBoxLayout(self)
+        layout.addLayout(column(self.heading, self.status, self._stack, grow=[self._stack]))
         self._timer = QTimer(self, interval=30)
         self._timer.timeout.connect(self._follow)
         self._subject_screen.set_active(False)
@@ -61,10 +55,10 @@ class CuedDialog(QDialog):
 
     def fail(self, problem: str) -> None:
         self.say(problem, "warning")
-        self.offer(True)
+        self.set_idle(True)
 
-    def offer(self, idle: bool) -> None:
-        """Enable the page's controls, or not."""
+    def set_idle(self, idle: bool) -> None:
+        """The page's controls are enabled only while the dialog is idle."""
         raise NotImplementedError
 
     def during_run(self, recorder: Recorder) -> None:
@@ -80,8 +74,7 @@ class CuedDialog(QDialog):
             self.fail(str(error))
             return
         for view in self.cue, self._subject_cue:
-            view.set_side(plan.meta.side)
-            view.set_language(plan.protocol, self._language)
+            view.prepare(plan.protocol, plan.meta.side, self._language)
         self._stack.setCurrentIndex(1)
         self._subject_screen.set_active(True)
         self.setFocus()

@@ -36,10 +36,7 @@ class DriftBanner(QWidget):
         self.fit_button = button("Fit to today…", "Cue each movement once, and adapt", self.fit_wanted.emit)
         tip = "Save a model that uses the other electrodes, and run it"
         self.drop_button = button("Carry on without", tip, self._drop)
-        layout = row(self.text, self.drop_button, self.fit_button)
-        layout.setStretch(0, 1)
-        layout.setContentsMargins(0, 0, 0, 0)
-        self.setLayout(layout)
+        self.setLayout(row(self.text, self.drop_button, self.fit_button, grow=[self.text]))
         self._background.failed.connect(self._failed)
         self.hide()
 

@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QComboBox, QLabel, QLineEdit, QPlainTextEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLabel, QLineEdit, QPlainTextEdit, QWidget
 
 from myocue.analysis.models.judgement import Judgement
 from myocue.app.gui.adapting.cued_dialog import CuedDialog
 from myocue.app.gui.adapting.judgement_view import JudgementView
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.controls import button, configured, row, set_primary
+from myocue.app.gui.widgets.controls import button, column, configured, row, set_primary
 from myocue.app.gui.widgets.station import WatchedStation
 from myocue.app.live.model_run import live_model, load_for_live, montage_for
 from myocue.app.live.recording.plan import Plan, new_seed
@@ -49,7 +49,7 @@ class FitDialog(CuedDialog):
         self._old: Pipeline | None = None
         self._checking = False  # whether the run scores the new model, rather than makes one
         self._again: list[str] = []  # the movements that the run cues, if not all
-        self._takes: list[Path] = []  # the sessions that the fit learns from
+        self._sessions: list[Path] = []  # the sessions that the fit learns from
         self.outcome: Adapted | None = None
         meta = meta or Metadata()
         self.subject = configured(QLineEdit(meta.subject), placeholderText="optional", maximumWidth=140)
@@ -63,27 +63,21 @@ class FitDialog(CuedDialog):
         self.summary = theme.text_label(role="heading")
         self.details = theme.text_label()
         self.judgement = JudgementView()
-        self.judgement.again_wanted.connect(partial(self._start, False))
+        self.judgement.again_wanted.connect(self._start)
         self.history = configured(QPlainTextEdit(), readOnly=True, accessibleName="The model's history")
-        self.start_button = button(
-            "Start", "Cue each movement once", partial(self._start, False), primary=True
-        )
+        self.start_button = button("Start", "Cue each movement once", self._start, primary=True)
         tip = "Cue each movement once more, and score both models on those trials"
-        self.check_button = button("Check it", tip, partial(self._start, True), primary=True)
+        self.check_button = button("Check it", tip, partial(self._start, checking=True), primary=True)
         self.check_button.hide()
-        column = QVBoxLayout(self.page)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(10)
-        for widget in self.summary, self.judgement, self.details, theme.text_label("History", "muted"):
-            column.addWidget(widget)
-        column.addWidget(self.history, 1)
         fields = QLabel("Subject"), self.subject, QLabel("Arm"), self.side, self.keep
-        column.addLayout(row(*fields, None, self.start_button, self.check_button, self.close_button))
-        self.offer(False)
+        keys = row(*fields, None, self.start_button, self.check_button, self.close_button)
+        texts = self.summary, self.judgement, self.details, theme.text_label("History", "muted")
+        self.page.setLayout(configured(column(*texts, self.history, keys, grow=[self.history]), spacing=10))
+        self.set_idle(False)
         self.say("Reading the model…")
         self.background.ask(partial(_read, model), self._show_model)
 
-    def offer(self, idle: bool) -> None:
+    def set_idle(self, idle: bool) -> None:
         for control in self.start_button, self.check_button, self.judgement.again_button, self.keep:
             control.setEnabled(idle and self._old is not None)
         self.close_button.setEnabled(True)
@@ -97,12 +91,12 @@ class FitDialog(CuedDialog):
             self.background.run(partial(_score, self._old, self.outcome, session), self._show_scores)
         else:
             self.say("Fitting the model…")
-            self._takes = [*self._takes, session] if self._again else [session]
-            fit = partial(_fit, self._path, self._takes, self.keep.isChecked())
+            self._sessions = [*self._sessions, session] if self._again else [session]
+            fit = partial(_fit, self._path, self._sessions, self.keep.isChecked())
             self.background.run(fit, self._show_fit)
 
     def reject(self) -> None:
-        if self.close_button.isEnabled():  # else a model is being saved, of which the owner must hear
+        if self.close_button.isEnabled():  # otherwise a model is being saved, and `adapted` is to come
             super().reject()
 
     def _show_model(self, pipeline: "Pipeline") -> None:
@@ -114,7 +108,7 @@ class FitDialog(CuedDialog):
         self._describe()
         self._show_history(pipeline)
         self.say("")
-        self.offer(True)
+        self.set_idle(True)
 
     def _describe(self) -> None:
         if self.outcome is None:
@@ -132,7 +126,7 @@ class FitDialog(CuedDialog):
         meta = Metadata(self.subject.text().strip(), self.side.currentText(), seed=new_seed())
         return fit_plan(self._old, meta, output, self._again)
 
-    def _start(self, checking: bool, again: Sequence[str] = ()) -> None:
+    def _start(self, again: Sequence[str] = (), *, checking: bool = False) -> None:
         assert self._old is not None
         if self.station.recording:
             self.fail("Another recording is running. Finish that first.")
@@ -141,7 +135,7 @@ class FitDialog(CuedDialog):
         self._again = list(again)
         self.station.stop_model()
         self.station.connect_for(montage_for(self._old))
-        self.offer(False)
+        self.set_idle(False)
         self.say("Connecting…")
         self.station.when_connected(self._connected)
 
@@ -185,7 +179,7 @@ class FitDialog(CuedDialog):
         set_primary(self.check_button, sound)
         self._show_history(outcome.model)
         self.say("The signal is simulated." if outcome.model.simulated else "", "warning")
-        self.offer(True)
+        self.set_idle(True)
         self.adapted.emit(outcome.output if sound else self._path)
 
     def _show_history(self, pipeline: "Pipeline") -> None:
@@ -197,17 +191,18 @@ class FitDialog(CuedDialog):
 
 
 def _read(path: Path) -> "Pipeline":
-    """The slow imports are done here too, off the window's thread."""
+    """Raises MyocueError if the model cannot be adapted. Like the next two, it imports off the GUI thread."""
     from myocue.analysis.adaptation.kinds import adapter_for
 
-    adapter_for(pipeline := load_for_live(path))
+    pipeline = load_for_live(path)
+    adapter_for(pipeline)
     return pipeline
 
 
-def _fit(model: Path, takes: list[Path], keep: bool) -> "tuple[Adapted, Result]":
+def _fit(model: Path, sessions: list[Path], keep: bool) -> "tuple[Adapted, Result]":
     from myocue.app.work.adapt_jobs import fit_to_today
 
-    return fit_to_today(model, takes, keep)
+    return fit_to_today(model, sessions, keep)
 
 
 def _score(old: "Pipeline", done: "Adapted", session: Path) -> "Adapted":

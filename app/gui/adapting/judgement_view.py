@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtCore import QEvent, QObject, QTimer, Signal
+from PySide6.QtWidgets import QWidget
 
 from myocue.analysis.models.judgement import Judgement
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.controls import button, scrolling
+from myocue.app.gui.widgets.controls import button, column, row, scrolling
 from myocue.app.gui.widgets.verdict import VerdictView
 from myocue.core.text.wording import counted, listed
 
@@ -28,11 +28,7 @@ class JudgementView(QWidget):
         self._scroll = scrolling(self.verdict)
         self._scroll.setAccessibleName("The model's verdict")
         self.verdict.installEventFilter(self)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.addWidget(self._scroll)
-        column.addWidget(self.score)
-        column.addWidget(self.again_button, 0, Qt.AlignmentFlag.AlignLeft)
+        self.setLayout(column(self._scroll, self.score, row(self.again_button, None)))
         self.hide()
 
     def show_judgement(self, judgement: Judgement | None, again: Sequence[str] = ()) -> None:

@@ -35,16 +35,16 @@ _STEPS = 400  # of a bar's length
 class TaskBanner(QWidget):
     """What to do, over a bar of the time that is left, or of the dwell that is done."""
 
-    def __init__(self, asked: str) -> None:
+    def __init__(self, instruction: str) -> None:
         super().__init__()
-        self._asked = asked
+        self._instruction = instruction
         self.words = Words()
         self.movement = ""  # the one that the whole task is done with, if there is one
         self.shown = ("", "MUTED", 0)
         self.setMinimumHeight(44)
 
     def show_scene(self, scene: TaskScene) -> None:
-        words, colour = _STAGES.get(scene.stage, (self._asked, "ACCENT"))
+        words, colour = _STAGES.get(scene.stage, (self._instruction, "ACCENT"))
         share = scene.left
         if scene.stage == "go" and scene.inside:
             words = "Hold"
@@ -132,16 +132,16 @@ class CursorField(SceneView):
         super().__init__()
         self.setAccessibleName("The cursor")
         self.setMinimumSize(110, 110)
-        self.ways: dict[str, str] = {}  # the words for each direction's movement
+        self._labels: dict[str, str] = {}  # the words for each direction's movement
 
-    def name_ways(self, mover: Mover, words: Words) -> None:
-        self.ways = {
+    def label_directions(self, mover: Mover, words: Words) -> None:
+        self._labels = {
             way: ", ".join(words.say(_in_words(movement)) for movement in movements)
             for way, movements in movements_by_way(mover).items()
         }
         self.update()
 
-    def _draw_ways(self, painter: QPainter, side: float, line: float) -> None:
+    def _draw_labels(self, painter: QPainter, side: float, line: float) -> None:
         """Each beside its edge of the field, so that none hides a target."""
         width, height = self.width(), self.height()
         beside = (width - side) / 2
@@ -151,14 +151,14 @@ class CursorField(SceneView):
             "left": ("← {}", QRectF(0, (height - line) / 2, beside, line)),
             "right": ("{} →", QRectF(width - beside, (height - line) / 2, beside, line)),
         }
-        for way, text in self.ways.items():
+        for way, text in self._labels.items():
             pattern, box = places[way]
             draw_text(painter, box, pattern.format(text))
 
     def paintEvent(self, event: QPaintEvent) -> None:
         scene = self.scene
         line = 0.07 * self.height()
-        if self.ways:
+        if self._labels:
             side = min(0.56 * self.width(), self.height() - 2 * line - 4)
         else:
             side = min(self.width(), self.height()) - 16
@@ -166,7 +166,7 @@ class CursorField(SceneView):
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.fillRect(self.rect(), QColor(theme.PANEL))
-            self._draw_ways(painter, side, line)
+            self._draw_labels(painter, side, line)
             painter.translate(self.width() / 2, self.height() / 2)
             painter.scale(scale, -scale)
             painter.setPen(QPen(QColor(theme.LINE), 1 / scale))
@@ -187,6 +187,6 @@ class CursorField(SceneView):
 
 
 def _in_words(movement: Movement) -> str:
-    """Those of its pose, or else the name by which it was cued."""
+    """The description of its pose, or else the name by which it was cued."""
     pose = next((pose for _, pose in movement.keyframes if any(pose.values())), {})
     return look_of(pose).words or movement.shown_name

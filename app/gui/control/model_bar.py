@@ -63,9 +63,7 @@ class ModelBar(QWidget):
         self.language.view().setMinimumWidth(self.language.view().sizeHintForColumn(0))
         self.language.setCurrentIndex(max(0, self.language.findData(recall("record", {}).get("language"))))
         person = QLabel("Subject"), self.subject, QLabel("Arm"), self.side, QLabel("Cues in"), self.language
-        self.row = row(*person, QLabel("Model"), self.model, self.open_button)
-        self.row.setStretchFactor(self.model, 1)
-        self.row.setContentsMargins(0, 0, 0, 0)
+        self.row = row(*person, QLabel("Model"), self.model, self.open_button, grow=[self.model])
         self.setLayout(self.row)
         self.model.activated.connect(self._choose)
         self._files.failed.connect(self.failed)

@@ -4,12 +4,12 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QLabel, QWidget
+from PySide6.QtWidgets import QLabel
 
 from myocue.app.gui.control.model_bar import ModelBar
 from myocue.app.gui.control.scored_page import ScoredPage
 from myocue.app.gui.cue.view import CueView
-from myocue.app.gui.widgets.controls import row
+from myocue.app.gui.widgets.controls import row, widget_of
 from myocue.app.gui.widgets.job_bar import JobBar
 from myocue.app.gui.widgets.station import VolumeSlider, WatchedStation
 from myocue.app.live.model_run import montage_for
@@ -17,7 +17,6 @@ from myocue.app.live.motion_test import motion_plan
 from myocue.app.live.recording.plan import Plan
 from myocue.app.live.tasks.settings import MotionSettings, TaskSettings
 from myocue.core.session import Metadata
-from myocue.protocols.step import Cue
 
 if TYPE_CHECKING:
     from myocue.analysis.models.pipeline import Pipeline
@@ -29,9 +28,7 @@ class MotionPage(ScoredPage):
     def __init__(self, station: WatchedStation, bar: ModelBar, jobs: JobBar) -> None:
         self.cues = CueView(), CueView()
         super().__init__(station, bar, jobs, MotionSettings, self.cues)
-        volume = QWidget()
-        volume.setLayout(both := row(QLabel("Volume"), VolumeSlider(station)))
-        both.setContentsMargins(0, 0, 0, 0)
+        volume = widget_of(row(QLabel("Volume"), VolumeSlider(station)))
         self.keys.insertWidget(self.keys.indexOf(self.subject_screen.button), volume)
         self.running_changed.connect(lambda: volume.setVisible(self.running))
         volume.hide()
@@ -43,9 +40,7 @@ class MotionPage(ScoredPage):
         path = self._station.session_path(meta.subject, "motion-test", dated=False)
         plan = motion_plan(pipeline, meta, path, int(settings.repetitions))
         for view in self.cues:
-            view.set_side(meta.side)
-            view.set_language(plan.protocol, self._bar.language.currentData())
-            view.show_cue(Cue("waiting"))
+            view.prepare(plan.protocol, meta.side, self._bar.language.currentData())
         self._launch(montage_for(pipeline), partial(self._begin, plan, pipeline))
 
     def _begin(self, plan: Plan, pipeline: "Pipeline") -> None:

@@ -1,5 +1,6 @@
 """A live model's output, each movement's evidence and the last commands."""
 
+import math
 from collections import deque
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
@@ -21,6 +22,8 @@ _HEADING = 44  # pixels
 _LINE = 22
 _NUMBER = 56
 _TALLEST_ROW = 34
+_LEAST_ROW = 16  # under which the bars go in two columns, if each has the width
+_LEAST_COLUMN = 220
 
 
 class OutputView(QWidget):
@@ -81,27 +84,27 @@ class OutputView(QWidget):
                 write(painter, foot, f"Last commands: {last or 'none'}", LEFT, theme.MUTED)
 
     def _draw_bars(self, painter: QPainter, box: QRectF, values: Mapping[str, float]) -> None:
-        height = min(_TALLEST_ROW, box.height() / max(1, len(values)))
-        set_size(painter, int(min(max(0.7 * height, 8), 15)))
+        crowded = box.height() < _LEAST_ROW * len(values)
+        columns = 2 if crowded and box.width() >= 2 * _LEAST_COLUMN else 1
+        rows = max(1, math.ceil(len(values) / columns))
+        width = (box.width() + _MARGIN) / columns - _MARGIN
+        height = min(_TALLEST_ROW, box.height() / rows)
+        set_size(painter, int(min(max(0.8 * height, 8), 15)))
         widest = max((painter.fontMetrics().horizontalAdvance(label) for label in values), default=0)
-        names = min(widest + _MARGIN, 0.45 * box.width())
+        names = min(widest + _MARGIN, 0.45 * width)
         numbers = self.output.values if self.output else {}
         room = _NUMBER if numbers else 0
         for k, (label, value) in enumerate(values.items()):
-            top = box.y() + k * height
+            left = box.x() + k // rows * (width + _MARGIN)
+            top = box.y() + k % rows * height
             name = label.replace("_", " ") if numbers else label  # a joint, such as wrist_flexion
             active = self.output is not None and label == self.output.label
-            write(painter, QRectF(box.x(), top, names, height), name, LEFT, theme.TEXT)
-            bar = QRectF(box.x() + names, top + 0.2 * height, box.width() - names - room, 0.6 * height)
+            write(painter, QRectF(left, top, names, height), name, LEFT, theme.TEXT)
+            bar = QRectF(left + names, top + 0.2 * height, width - names - room, 0.6 * height)
             painter.fillRect(bar, QColor(theme.RAISED))
             if numbers:  # a value grows either way from rest
-                write(
-                    painter,
-                    QRectF(bar.right() + 6, top, room, height),
-                    f"{numbers[label]:z.3g}",
-                    LEFT,
-                    theme.TEXT,
-                )
+                beside = QRectF(bar.right() + 6, top, room, height)
+                write(painter, beside, f"{numbers[label]:z.3g}", LEFT, theme.TEXT)
                 bar.setLeft(bar.center().x())
                 painter.fillRect(QRectF(bar.x() - 1, bar.y(), 2, bar.height()), QColor(theme.MUTED))
             bar.setWidth(bar.width() * value)

@@ -20,11 +20,11 @@ from myocue.core.movement import Montage
 from myocue.core.session import Trial
 
 _LOOK_MS = 8
-_CUE_MS = 30  # a cue moves all the time, and nobody steers by it
+_CUE_MS = 30  # a cue needs fewer frames than a hand that the subject steers
 
 
 class ControlPage(QWidget):
-    """A subclass places the controls, calls `launch`, draws the run in `_follow`, and ends it with `_end`."""
+    """A subclass places the controls, calls `_launch`, draws the run in `_follow`, and calls `_end`."""
 
     running_changed = Signal()
     warnings_changed = Signal()

@@ -4,14 +4,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QComboBox, QFormLayout, QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
 
 from myocue.analysis.findings.sections import Findings
 from myocue.app.gui.control.model_bar import ModelBar
 from myocue.app.gui.control.output_view import OutputView
 from myocue.app.gui.control.run_page import ControlPage
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.controls import Choice, button, row
+from myocue.app.gui.widgets.controls import Choice, button, column, row
 from myocue.app.gui.widgets.findings_view import FindingsView
 from myocue.app.gui.widgets.job_bar import JobBar
 from myocue.app.gui.widgets.station import WatchedStation
@@ -29,7 +29,7 @@ _SIDE_WIDTH = 290
 
 
 class ScoredPage(ControlPage):
-    """`stage` and `subject_stage` are alike."""
+    """`stages` are two views of the test: one for this page, and one for the subject's screen."""
 
     def __init__(
         self,
@@ -59,17 +59,13 @@ class ScoredPage(ControlPage):
             self.fields[key].setToolTip(theme.plain_tip(setting.help))
             title = key.replace("_", " ").capitalize()
             form.addRow(f"{title} ({setting.unit})" if setting.unit else title, self.fields[key])
-        middle = QHBoxLayout()
-        for widget, share in (self._form, 0), (self.view, 1), (self._stage, 1), (self.output, 0):
-            middle.addWidget(widget, share)
+        middle = row(self._form, self.view, self._stage, self.output, grow=[self.view, self._stage])
         buttons = self.start_button, self.stop_button, self.pause_button
         results = self.view.report_button, self.view.export_button
-        self.keys = row(*buttons, self.status, self.subject_screen.button, *results)
-        self.keys.setStretch(len(buttons), 1)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 8, 0, 0)
-        column.addLayout(self.keys)
-        column.addLayout(middle, 1)
+        self.keys = row(*buttons, self.status, self.subject_screen.button, *results, grow=[self.status])
+        layout = column(self.keys, middle, grow=[middle])
+        layout.setContentsMargins(0, 8, 0, 0)
+        self.setLayout(layout)
         bar.changed.connect(self._hint)
 
     def start(self) -> None:
@@ -130,10 +126,8 @@ class ScoredPage(ControlPage):
         self.start_button.setEnabled(ready and not self._station.recording)
 
     def _field(self, key: str, setting: Setting) -> QComboBox | QLineEdit:
-        field: QComboBox | QLineEdit
-        if setting.choices:
-            field = Choice()
-            field.addItems(setting.choices)
-        else:
-            field = QLineEdit(str(setting.default), placeholderText=str(setting.default))
-        return field
+        if not setting.choices:
+            return QLineEdit(str(setting.default), placeholderText=str(setting.default))
+        choice = Choice()
+        choice.addItems(setting.choices)
+        return choice

@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QVBoxLayout, QWidget
 
 from myocue.app.gui.control.gauges import CursorField, JointGauges, TaskBanner
 from myocue.app.gui.cue.hand import HandView
 from myocue.app.gui.widgets import theme
+from myocue.app.gui.widgets.controls import configured, row, widget_of
 from myocue.app.gui.widgets.plots import Plot
 from myocue.app.live.tasks.base import Task, TaskScene
 from myocue.app.live.tasks.movers import hand_joints
@@ -77,12 +78,10 @@ class TacStage(TaskStage):
         self.hand = HandView()
         self.gauges = JointGauges()
         self._shown: object = None
-        both = QHBoxLayout(picture := QWidget())
-        both.setContentsMargins(0, 0, 0, 0)
-        both.setSpacing(0)
+        both = configured(row(), spacing=0)
         both.addWidget(self.hand, 3)
         both.addWidget(self.gauges, 2)
-        super().__init__((self.banner, 3), (picture, 20))
+        super().__init__((self.banner, 3), (widget_of(both), 20))
 
     def prepare(self, task: Task[Any], side: str, words: Words) -> None:
         assert isinstance(task, ReachTask)
@@ -112,7 +111,7 @@ class FittsStage(TaskStage):
     def prepare(self, task: Task[Any], side: str, words: Words) -> None:
         assert isinstance(task, ReachTask)
         self.banner.words = words
-        self.field.name_ways(task.mover, words)
+        self.field.label_directions(task.mover, words)
 
     def show_scene(self, scene: TaskScene) -> None:
         self.banner.show_scene(scene)
@@ -158,7 +157,8 @@ class TrackingStage(TaskStage):
         if scene.time_s <= -_MARGIN_S:
             self._trace = []
         if not self._trace or point[0] - self._trace[-1][0] >= 0.015:
-            self._trace += [point] if scene.time_s > -_MARGIN_S else []
+            if scene.time_s > -_MARGIN_S:
+                self._trace.append(point)
             self._level.setData(*np.reshape(self._trace, (-1, 2)).T)
             self._dot.setData([point[0]], [point[1]])
 

@@ -28,7 +28,7 @@ _TIPS = {
 
 
 class TableForm(QScrollArea):
-    changed = Signal(object)  # the new Table
+    changed = Signal(object)  # the new ControlTable
 
     def __init__(self) -> None:
         super().__init__(widgetResizable=True)
@@ -49,9 +49,9 @@ class TableForm(QScrollArea):
                 grid.setColumnStretch(column, (2, 3, 2, 2)[column])
             for number, label in enumerate(table.rows, 1):
                 self._add_row(grid, number, label, table)
-            manner = row(*self._manner(table), None)
-            manner.setSpacing(8)
-            grid.addLayout(manner, grid.rowCount(), 0, 1, 4)
+            motion = row(*self._motion_fields(table), None)
+            motion.setSpacing(8)
+            grid.addLayout(motion, grid.rowCount(), 0, 1, 4)
             grid.setRowStretch(grid.rowCount(), 1)
         self.setWidget(page)
 
@@ -69,7 +69,7 @@ class TableForm(QScrollArea):
             self.fields[label, key] = configured(field, toolTip=_TIPS[key], accessibleName=f"{label}: {key}")
             grid.addWidget(field, number, column)
 
-    def _manner(self, table: ControlTable) -> list[QWidget]:
+    def _motion_fields(self, table: ControlTable) -> list[QWidget]:
         self.speed = QSpinBox(
             minimum=SPEEDS[0], maximum=SPEEDS[1], value=round(table.max_speed), suffix="°/s"
         )
@@ -78,11 +78,11 @@ class TableForm(QScrollArea):
         )
         self.speed.valueChanged.connect(lambda speed: self._change(max_speed=float(speed)))
         self.speed.setEnabled(not table.by_position)
-        self.manner = configured(Choice(), toolTip="What the model's strength, or its value, sets")
-        self.manner.addItems(["speed", "position"])
-        self.manner.setCurrentIndex(table.by_position)
-        self.manner.currentIndexChanged.connect(lambda index: self._change(by_position=bool(index)))
-        return [QLabel("Strength sets"), self.manner, QLabel("Top speed"), self.speed]
+        self.mode = configured(Choice(), toolTip="What the model's strength, or its value, sets")
+        self.mode.addItems(["speed", "position"])
+        self.mode.setCurrentIndex(table.by_position)
+        self.mode.currentIndexChanged.connect(lambda index: self._change(by_position=bool(index)))
+        return [QLabel("Strength sets"), self.mode, QLabel("Top speed"), self.speed]
 
     def _take(self, label: str, key: str, *_: object) -> None:
         field = self.fields.get((label, key))

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QMenu, QPushButton, QVBoxLayout, QWidget
 from myocue.app.gui.control.model_bar import ModelBar
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.background import Background
-from myocue.app.gui.widgets.controls import button, row, scrolling
+from myocue.app.gui.widgets.controls import button, column, row, scrolling, widget_of
 from myocue.app.gui.widgets.station import WatchedStation
 from myocue.app.live.model_run import ModelRun, trained_protocol
 from myocue.app.live.recording.plan import Plan, new_seed
@@ -36,7 +36,7 @@ _MOST_PAIRS = 3
 class TeachPanel(QWidget):
     """Give it each run with `watch`, and None at the run's end."""
 
-    cue_wanted = Signal(object)  # a Plan, whose ended Recorder is to be given to `takes`
+    cue_wanted = Signal(object)  # a Plan, whose ended Recorder is to be given to `claim`
     taught = Signal(object)  # the path of the model to use from now on
     hinted = Signal(str)  # for the subject, in their language
 
@@ -47,7 +47,7 @@ class TeachPanel(QWidget):
         self._station = station
         self._bar = bar
         self._attempts: RunAttempts | None = None
-        self._meant: Attempt | None = None  # the latest when the menu was opened
+        self._to_correct: Attempt | None = None  # the latest when the menu was opened
         self._plan: Plan | None = None
         self._teachable = False
         self._working = False
@@ -63,16 +63,11 @@ class TeachPanel(QWidget):
         self.correct_button.menu().aboutToShow.connect(self._hold_attempt)
         self.record_button = self._menu_button("Record one more", "Cue this movement once, and teach it")
         self.undo_button = button("Undo", "Go back to the model before the last lesson", self._undo)
-        lines = QVBoxLayout(body := QWidget())
-        lines.setContentsMargins(0, 0, 0, 0)
-        for label in self.last, self.outcome, self.alike:
-            lines.addWidget(label)
-        lines.addStretch()
-        texts = scrolling(body)
+        texts = scrolling(widget_of(column(self.last, self.outcome, self.alike, None)))
         texts.setAccessibleName("What the model was taught")
-        column = QVBoxLayout(self)
-        column.addLayout(row(self.correct_button, self.record_button, None, self.undo_button))
-        column.addWidget(texts, 1)
+        layout = QVBoxLayout(self)
+        layout.addLayout(row(self.correct_button, self.record_button, None, self.undo_button))
+        layout.addWidget(texts, 1)
         self._looking.failed.connect(self._stop_looking)
         self._learning.failed.connect(self._failed)
         bar.changed.connect(self._take_model)
@@ -87,7 +82,7 @@ class TeachPanel(QWidget):
             self._looking.ask(partial(RunAttempts, run), self._begin)
         self._show_attempt(None)
 
-    def takes(self, recorder: Recorder) -> bool:
+    def claim(self, recorder: Recorder) -> bool:
         """Whether the recording was this panel's. If its trial is whole, the model learns it."""
         plan, self._plan = self._plan, None
         if plan is None or plan.output != recorder.plan.output:
@@ -169,13 +164,13 @@ class TeachPanel(QWidget):
         self._arrange()
 
     def _hold_attempt(self) -> None:
-        """Reaching for an entry of the menu may itself be a movement."""
-        self._meant = self.attempt
+        """Fix the attempt now, because reaching for an entry of the menu may count as a new one."""
+        self._to_correct = self.attempt
 
     def _correct(self, label: str) -> None:
         from myocue.storage.session_file import save_session
 
-        attempts, attempt, meta = self._attempts, self._meant, self._bar.typed
+        attempts, attempt, meta = self._attempts, self._to_correct, self._bar.typed
         if attempts is None or attempt is None:
             self._failed("There is no movement to correct. Make it, relax, and then say which it was.")
             return
@@ -268,7 +263,7 @@ def _fill(control: QPushButton, labels: list[str], act: Callable[[str], None]) -
 
 
 def _examined(pipeline: "Pipeline") -> tuple[str, list[tuple[str, str]]]:
-    """Why it cannot be taught, and its movements that are too alike. The slow imports are done here too."""
+    """Why it cannot be taught, and its movements that are too alike. It imports off the GUI thread."""
     from myocue.app.work import lessons
 
     return lessons.examined(pipeline)

@@ -7,7 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QHideEvent
-from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QTabWidget, QVBoxLayout
+from PySide6.QtWidgets import QStackedWidget, QTabWidget, QVBoxLayout
 
 from myocue.analysis.models.judgement import Judgement
 from myocue.app.gui.adapting.drift_banner import DriftBanner
@@ -20,7 +20,7 @@ from myocue.app.gui.control.table_form import TableForm
 from myocue.app.gui.control.teach_panel import TeachPanel
 from myocue.app.gui.cue.view import CueView
 from myocue.app.gui.views.panel import LivePanel
-from myocue.app.gui.widgets.controls import Choice, button, configured, row, set_primary
+from myocue.app.gui.widgets.controls import Choice, button, column, configured, row, set_primary
 from myocue.app.gui.widgets.job_bar import JobBar
 from myocue.app.gui.widgets.station import WatchedStation
 from myocue.app.live.model_run import montage_for
@@ -30,9 +30,7 @@ from myocue.app.live.tasks.run import ModelTaskRun
 from myocue.app.live.tasks.starting import RECIPES, TrainingRecipe, start_play
 from myocue.app.live.tasks.table import ControlTable
 from myocue.app.work.study import models_folder
-from myocue.core.session import Metadata
-from myocue.protocols.files import Protocol, load_protocol
-from myocue.protocols.step import Cue
+from myocue.protocols.files import load_protocol
 from myocue.storage.journal import unused_path
 
 _NO_MODEL = "There is no model yet. Recording one takes about two minutes."
@@ -41,7 +39,7 @@ _NOT_STARTED = "The new model is in doubt, so it was neither chosen nor started.
 _READY = "Press Start, and the hand follows the subject."
 
 
-class Sight(QStackedWidget):
+class SubjectView(QStackedWidget):
     """The cues while a training set is recorded, and otherwise the hand."""
 
     def __init__(self) -> None:
@@ -56,13 +54,13 @@ class TryPage(ControlPage):
     check_wanted = Signal(object)  # a Plan, which is given to `record` once the signal is accepted
 
     def __init__(self, station: WatchedStation, bar: ModelBar, jobs: JobBar) -> None:
-        self.sight = Sight()
-        self.subject_sight = Sight()
-        super().__init__(station, bar, jobs, self.subject_sight)
+        self.view = SubjectView()
+        self.subject_view = SubjectView()
+        super().__init__(station, bar, jobs, self.subject_view)
         self.run: ModelTaskRun | None = None
         self.shown_s = 0.0  # the model's time that the views have reached
         self._awaited: Path | None = None  # a new model, which starts once it is read
-        self._refused: tuple[Path, Judgement] | None = None  # the session of a doubtful new model, and why
+        self._doubtful: tuple[Path, Judgement] | None = None  # the session of a doubtful new model, and why
         self.start_button = button("Start", "Let the model move the hand", self.start, primary=True)
         self.recipe = configured(Choice(), toolTip="What Record and train teaches a new model")
         self.recipe.addItems([recipe.title for recipe in RECIPES])
@@ -83,28 +81,21 @@ class TryPage(ControlPage):
         beside = QVBoxLayout()
         beside.addWidget(self.output, 4)
         beside.addWidget(self.details, 5)
-        left = QVBoxLayout()
-        left.addWidget(self.judgement)
-        left.addWidget(self.sight, 1)
-        middle = QHBoxLayout()
-        middle.addLayout(left, 1)
-        middle.addLayout(beside, 1)
+        left = column(self.judgement, self.view, grow=[self.view])
+        middle = row(left, beside, grow=[left, beside])
         buttons = self.start_button, self.train_button, self.recipe, self.stop_button, self.pause_button
-        keys = row(*buttons, self.status, self.subject_screen.button)
-        keys.setStretch(len(buttons), 1)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 8, 0, 0)
-        column.addLayout(keys)
-        column.addWidget(self.drift)
-        column.addLayout(middle, 1)
+        keys = row(*buttons, self.status, self.subject_screen.button, grow=[self.status])
+        layout = column(keys, self.drift, middle, grow=[middle])
+        layout.setContentsMargins(0, 8, 0, 0)
+        self.setLayout(layout)
         self.table.changed.connect(self._take_table)
         self.drift.adapted.connect(self.start_with)
         self.teach.cue_wanted.connect(self.record)
         self.teach.taught.connect(lambda path: self.start_with(path) if self.running else bar.offer(path))
-        for sight in self.sight, self.subject_sight:
-            self.teach.hinted.connect(sight.play.show_hint)
+        for view in self.view, self.subject_view:
+            self.teach.hinted.connect(view.play.show_hint)
         bar.changed.connect(self._take_model)
-        bar.picked.connect(self._forget_refused)
+        bar.picked.connect(self._forget_doubtful)
         jobs.busy_changed.connect(self._arrange)
         self._take_model()
 
@@ -130,8 +121,8 @@ class TryPage(ControlPage):
         if self.recorder is None and not event.spontaneous():
             self.stop()
 
-    def _forget_refused(self) -> None:
-        self._refused = None
+    def _forget_doubtful(self) -> None:
+        self._doubtful = None
 
     def _take_model(self) -> None:
         chosen = self._bar.chosen
@@ -139,22 +130,26 @@ class TryPage(ControlPage):
             self.stop()
         self.table.show_table(chosen.table if chosen else None)
         self.output.reset(chosen.pipeline.labels if chosen else ())
-        absent = _NONE_CHOSEN if self._bar.model.count() else _NO_MODEL
-        ready = (
-            _READY if chosen and chosen.pipeline.judgement else f"{_READY} This older model was not judged."
-        )
-        status = ready if chosen else "Reading the model…" if self._bar.reading else absent
-        self.say(_NOT_STARTED if self._refused else status)
+        self.say(self._idle_status())
         self._arrange()
         if chosen and chosen.path == self._awaited:
             self._awaited = None
             if self.isVisible():
                 self.start()
 
+    def _idle_status(self) -> str:
+        if self._doubtful:
+            return _NOT_STARTED
+        if chosen := self._bar.chosen:
+            return _READY if chosen.pipeline.judgement else f"{_READY} This older model was not judged."
+        if self._bar.reading:
+            return "Reading the model…"
+        return _NONE_CHOSEN if self._bar.model.count() else _NO_MODEL
+
     def _begin(self) -> None:
         chosen = self._bar.chosen
         assert isinstance(chosen, Chosen)
-        self._refused = None
+        self._doubtful = None
         self.model = self._station.start_model(chosen.pipeline)
         self.output.reset(chosen.pipeline.labels)
         self.drift.watch(self.model, chosen.path)
@@ -165,8 +160,8 @@ class TryPage(ControlPage):
         if self.run:
             self.run.stop()
         self.run = start_play(self._station, table)
-        for sight in self.sight, self.subject_sight:
-            sight.play.prepare(self.run.task, self._bar.side.currentText(), self._bar.words)
+        for view in self.view, self.subject_view:
+            view.play.prepare(self.run.task, self._bar.side.currentText(), self._bar.words)
 
     def _take_table(self, table: ControlTable) -> None:
         self._bar.set_table(table)
@@ -180,20 +175,15 @@ class TryPage(ControlPage):
         self._station.connect_for(protocol.montage)
         self.check_wanted.emit(new_plan(protocol, meta, path, repetitions=self._recipe.repetitions))
 
-    def _prepare_cues(self, protocol: Protocol, meta: Metadata) -> None:
-        for sight in self.sight, self.subject_sight:
-            sight.cue.set_side(meta.side)
-            sight.cue.set_language(protocol, self._bar.language.currentData())
-            sight.cue.show_cue(Cue("waiting"))
-
     def _record_again(self, labels: list[str]) -> None:
         """Into the same session, where the new trials replace the old."""
-        assert self._refused is not None
-        self._record_plan(resumed_plan(self._refused[0], again=labels))
+        assert self._doubtful is not None
+        self._record_plan(resumed_plan(self._doubtful[0], again=labels))
 
     def _record_plan(self, plan: Plan) -> None:
         self.stop()
-        self._prepare_cues(plan.protocol, plan.meta)
+        for view in self.view, self.subject_view:
+            view.cue.prepare(plan.protocol, plan.meta.side, self._bar.language.currentData())
         self._launch(plan.protocol.montage, partial(self._begin_plan, plan))
 
     def _begin_plan(self, plan: Plan) -> None:
@@ -202,21 +192,21 @@ class TryPage(ControlPage):
     def _follow(self) -> None:
         if self.recorder:
             status = self.recorder.status()
-            for sight in self.sight, self.subject_sight:
-                if status.cue != sight.cue.cue:
-                    sight.cue.show_cue(status.cue)
+            for view in self.view, self.subject_view:
+                if status.cue != view.cue.cue:
+                    view.cue.show_cue(status.cue)
             self._say_progress(status.done, status.total, status.flagged)
         elif self.model and self.run:
             self.shown_s = self.run.stepped_s
             self.output.show_output(self.model.output, self.model.take_commands())
-            for sight in self.sight, self.subject_sight:
-                sight.play.show_scene(self.run.scene)
+            for view in self.view, self.subject_view:
+                view.play.show_scene(self.run.scene)
             self.say(" ".join(self._station.outputs.warnings()), "warning")
 
     def _recorded(self, recorder: Recorder) -> None:
         session = recorder.plan.output
         status = recorder.status()
-        if self.teach.takes(recorder):
+        if self.teach.claim(recorder):
             if status.done == status.total and self.isVisible():
                 self.start()
             return
@@ -228,7 +218,7 @@ class TryPage(ControlPage):
             )
             return
         self.say("Training…")
-        self._refused = None
+        self._doubtful = None
         name = next((r for r in RECIPES if r.protocol == recorder.plan.protocol.name), self._recipe).model
         model = unused_path(models_folder(self._station.study), name, session.stem)
         target = "myocue.app.work.model_jobs:train"
@@ -243,7 +233,7 @@ class TryPage(ControlPage):
         if not judgement.concerns:
             self.start_with(path)
             return
-        self._refused = session, judgement
+        self._doubtful = session, judgement
         if self._bar.isEnabled():
             self._bar.offer()
 
@@ -259,8 +249,8 @@ class TryPage(ControlPage):
     def _show_judgement(self) -> None:
         """That of a new model which was not started, or else that of the chosen one."""
         chosen = self._bar.chosen
-        if self._refused and not self.running:
-            judgement = self._refused[1]
+        if self._doubtful and not self.running:
+            judgement = self._doubtful[1]
             self.judgement.show_judgement(judgement, judgement.labels)
         else:
             self.judgement.show_judgement(chosen.pipeline.judgement if chosen and not self.recorder else None)
@@ -279,5 +269,5 @@ class TryPage(ControlPage):
         self.output.setHidden(cueing or self._bar.model.currentIndex() < 0)
         self.details.setTabEnabled(1, not cueing and self._bar.model.count() > 0)
         self.details.setTabEnabled(2, self._bar.model.count() > 0)
-        for sight in self.sight, self.subject_sight:
-            sight.setCurrentWidget(sight.cue if cueing else sight.play)
+        for view in self.view, self.subject_view:
+            view.setCurrentWidget(view.cue if cueing else view.play)

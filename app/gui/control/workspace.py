@@ -4,7 +4,7 @@ from pathlib import Path
 from pkgutil import resolve_name
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QStackedWidget, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QStackedWidget, QTabWidget, QWidget
 
 from myocue.analysis.models.identity import other_subject
 from myocue.app.gui.adapting.fit_dialog import FitDialog
@@ -15,7 +15,7 @@ from myocue.app.gui.control.task_pages import TaskPage, TrackingPage
 from myocue.app.gui.control.try_page import TryPage
 from myocue.app.gui.views.signal_check import SignalCheck
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.controls import button
+from myocue.app.gui.widgets.controls import button, column, widget_of
 from myocue.app.gui.widgets.job_bar import JobBar
 from myocue.app.gui.widgets.remarks import Remark, Remarks
 from myocue.app.gui.widgets.station import WatchedStation
@@ -42,14 +42,13 @@ class ControlWorkspace(QWidget):
             self.tasks[name] = (TaskPage if kind.needs_model else TrackingPage)(*shared, kind)
         self._pages: list[ControlPage] = []
         self.pages = QTabWidget()
-        for page, name, tip in (
+        tabs: list[tuple[ControlPage, str, str]] = [
             (self.try_it, "Try it", "The drawn hand follows the subject"),
             (self.motion, "Motion test", "Cue random movements, and score the model's commands"),
-            *(
-                (self.tasks[name], task.title, task.summary[0].upper() + task.summary[1:])
-                for name, task in TASKS.items()
-            ),
-        ):
+        ]
+        for name, task in TASKS.items():
+            tabs.append((self.tasks[name], task.title, task.summary[0].upper() + task.summary[1:]))
+        for page, name, tip in tabs:
             self._pages.append(page)
             self.pages.setTabToolTip(self.pages.addTab(page, name), tip)
             page.running_changed.connect(self._lock)
@@ -58,16 +57,12 @@ class ControlWorkspace(QWidget):
         self.remarks = Remarks()
         self.check = SignalCheck(station)
         self._plan: Plan | None = None  # the training set that waits for the signal check
-        self._work = QWidget()
-        column = QVBoxLayout(self._work)
-        column.setContentsMargins(9, 6, 9, 4)
-        column.setSpacing(4)
-        for widget in self.bar, self.remarks, self.pages, self.jobs:
-            column.addWidget(widget, int(widget is self.pages))
+        layout = column(self.bar, self.remarks, self.pages, self.jobs, grow=[self.pages])
+        layout.setContentsMargins(9, 6, 9, 4)
+        layout.setSpacing(4)
+        self._work = widget_of(layout)
         self._screens = QStackedWidget()
-        whole = QVBoxLayout(self)
-        whole.setContentsMargins(0, 0, 0, 0)
-        whole.addWidget(self._screens)
+        self.setLayout(column(self._screens))
         self._screens.addWidget(self._work)
         self._screens.addWidget(self.check)
         self.try_it.check_wanted.connect(self._check_signal)

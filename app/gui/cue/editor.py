@@ -199,9 +199,11 @@ class ProtocolEditor(QDialog):
         self.tabs.addTab(self.movements, "Movements")
         self.tabs.addTab(self.montage, "Electrodes and signals")
         self.tabs.addTab(self.placement, "Placement")
-        bottom = row(button("Cancel", "Discard the changes", self.reject), self.save)
-        bottom.insertWidget(0, self.total, 1)
-        bottom.insertWidget(1, self.languages, 3)
+        bottom = row(
+            self.total, self.languages, button("Cancel", "Discard the changes", self.reject), self.save
+        )
+        bottom.setStretchFactor(self.total, 1)
+        bottom.setStretchFactor(self.languages, 3)
         layout = QVBoxLayout(self)
         layout.addWidget(self.tabs, 1)
         layout.addWidget(self.problem)

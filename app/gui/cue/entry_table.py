@@ -72,13 +72,12 @@ class EntryTable(QWidget):
         self.table.setCurrentCell(0, self._first_typed)
         self.table.itemChanged.connect(self._edited)
         self.add = button("Add", "A new row at the end", self._add)
-        buttons = [self.add, button("Remove", "Remove the selected rows", self._remove)]
-        buttons.append(
-            button("Move up", "Move the selected rows earlier", partial(self._move, -1), stepping=True)
-        )
-        buttons.append(
-            button("Move down", "Move the selected rows later", partial(self._move, 1), stepping=True)
-        )
+        buttons = [
+            self.add,
+            button("Remove", "Remove the selected rows", self._remove),
+            button("Move up", "Move the selected rows earlier", partial(self._move, -1), stepping=True),
+            button("Move down", "Move the selected rows later", partial(self._move, 1), stepping=True),
+        ]
         for k, column in enumerate(columns):
             if column.files or column.type is list:
                 choose = partial(self._choose_file if column.files else self._choose_poses, k)

@@ -1,13 +1,12 @@
 """The cue's hand at any joint angles, for a hand that follows the subject.
 
-Angles are degrees from rest, under the names of `storage.movement.JOINTS`; a joint left out is at rest.
+Angles are degrees from rest, under the names of `core.movement.JOINTS`; a joint left out is at rest.
 `pose_joints` and `grip_joints` in `protocols.poses` give them for named poses:
 
     view.show_joints(grip_joints(0.5) | {"wrist_flexion": 20}, ghost=pose_joints("supination"))
 """
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, lru_cache
 
@@ -23,9 +22,7 @@ from myocue.app.gui.widgets.canvas import translucent
 from myocue.core.movement import Pose
 from myocue.protocols.poses import grip_joints
 
-ANGLED = View(14, 30)  # every joint's movement shows in this one
-SIDE = View(0, 6)
-ABOVE = View(0, 86)
+_VIEW = View(14, 30)  # every joint's movement shows from here
 # How far each joint is drawn. A model may ask for more than a hand can do.
 RANGES = {
     "wrist_flexion": (-75, 80),
@@ -49,14 +46,13 @@ def draw_hand(
     left: bool = False,
     ghost: Pose | None = None,
     ghost_colour: str = "",
-    view: View = ANGLED,
 ) -> None:
     """The wrist keeps its place and the hand its size, whatever the angles.
 
     The ghost lies behind the hand, and its outline over it.
     """
     size = box.width(), box.height()
-    camera = _camera(view, size, left)
+    camera = _camera(size, left)
     solids = hand(dict(_within_reach(joints)))
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -66,7 +62,7 @@ def draw_hand(
     else:
         colour = ghost_colour or theme.ACCENT
         ratio = painter.device().devicePixelRatio()
-        picture, outline = _ghost(_within_reach(ghost), colour, view, size, left, ratio)
+        picture, outline = _ghost(_within_reach(ghost), colour, size, left, ratio)
         painter.drawImage(_corner(outline), picture)
         paint_solids(painter, camera, solids, INK_CM)
         painter.strokePath(outline, pen(colour, max(1.5, 0.2 * camera.scale)))
@@ -74,16 +70,13 @@ def draw_hand(
 
 
 class HandView(QWidget):
-    """`views` stand side by side. Two, such as SIDE and ABOVE, make a target easier to match."""
-
-    def __init__(self, views: Sequence[View] = (ANGLED,)) -> None:
+    def __init__(self) -> None:
         super().__init__()
         self.joints: Pose = {}
         self.ghost: Pose | None = None
         self._ghost_colour = ""
-        self._views = views
         self._left = False
-        self.setMinimumSize(160 * len(views), 160)
+        self.setMinimumSize(160, 160)
 
     def show_joints(self, joints: Pose, ghost: Pose | None = None, ghost_colour: str = "") -> None:
         """`ghost_colour` could be `theme.GOOD` while the hand is on target."""
@@ -97,19 +90,12 @@ class HandView(QWidget):
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        width = self.width() / len(self._views)
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(theme.PANEL))
-            for k, view in enumerate(self._views):
-                draw_hand(
-                    painter,
-                    QRectF(k * width, 0, width, self.height()),
-                    self.joints,
-                    left=self._left,
-                    ghost=self.ghost,
-                    ghost_colour=self._ghost_colour,
-                    view=view,
-                )
+            box = QRectF(self.rect())
+            draw_hand(
+                painter, box, self.joints, left=self._left, ghost=self.ghost, ghost_colour=self._ghost_colour
+            )
 
 
 def _within_reach(joints: Pose) -> _Angles:
@@ -121,24 +107,24 @@ def _within_reach(joints: Pose) -> _Angles:
     )
 
 
-def _camera(view: View, size: tuple[float, float], left: bool) -> Camera:
+def _camera(size: tuple[float, float], left: bool) -> Camera:
     box = QRectF(0, 0, *size)
-    return Camera(view, _frame(view), box, scale_to_fit(_frame(view), box), left)
+    return Camera(_VIEW, _frame(), box, scale_to_fit(_frame(), box), left)
 
 
 @cache
-def _frame(view: View) -> QRectF:
-    """Room for an open hand at any turn of the wrist, which keeps it within a ball cut off at the sleeve."""
-    rest = view.extent(hand(grip_joints(-1)))
+def _frame() -> QRectF:
+    """Room for an open hand at any angle of the wrist. The fingertips stay within 20.3 cm of it."""
+    rest = _VIEW.extent(hand(grip_joints(-1)))
     return rest.united(QRectF(-20.3, -20.3, 20.3, 40.6))
 
 
 @lru_cache(maxsize=4)
 def _ghost(
-    angles: _Angles, colour: str, view: View, size: tuple[float, float], left: bool, pixel_ratio: float
+    angles: _Angles, colour: str, size: tuple[float, float], left: bool, pixel_ratio: float
 ) -> tuple[QImage, QPainterPath]:
     """Its translucent picture and its outline. They are kept, since a target stays still."""
-    camera = _camera(view, size, left)
+    camera = _camera(size, left)
     solids = [replace(one, colour=colour) for one in hand(dict(angles), forearm_cm=0)]
     outline = silhouette(camera, solids).simplified()
     bounds = outline.boundingRect().toAlignedRect()

@@ -6,7 +6,7 @@ from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from myocue.app.gui.cue.drawing.camera import Camera, scale_to_fit
+from myocue.app.gui.cue.drawing.camera import scale_to_fit
 from myocue.app.gui.cue.drawing.forearm_sketch import ForearmSketch
 from myocue.app.gui.cue.drawing.sketch import Sketch
 from myocue.app.gui.cue.drawing.trunk_sketch import TrunkSketch
@@ -105,10 +105,10 @@ class PlacementView(QWidget):
 
         best = max(map(places, range(1, count + 1)), key=least_scale)
         for sketch, place in zip(self.sketches, best, strict=True):
-            scale = scale_to_fit(sketch.frame, place)
-            sketch.paint(painter, Camera(sketch.view, sketch.frame, place, scale, sketch.mirrored))
+            camera = sketch.camera(place)
+            sketch.paint(painter, camera)
             if caption:
-                below = place.center().y() + scale * sketch.frame.height() / 2
+                below = place.center().y() + camera.scale * sketch.frame.height() / 2
                 line = QRectF(place.x(), below, place.width(), caption)
                 _write(painter, line, sketch.caption, size - 1, _CENTRE, theme.MUTED)
 

@@ -36,14 +36,13 @@ class PosePicker(QDialog):
         self.list.itemSelectionChanged.connect(self._follow)
         self.order = theme.text_label()
         done = button("Use these", "Put them in the movement's row", self.accept, primary=True)
-        bottom = row(button("Cancel", "Keep the poses as they were", self.reject), done)
-        bottom.insertWidget(0, self.order, 1)
+        cancel = button("Cancel", "Keep the poses as they were", self.reject)
         column = QVBoxLayout(self)
         column.addWidget(
             theme.text_label("Click the poses in the order of the movement. Click again to drop one.")
         )
         column.addWidget(self.list)
-        column.addLayout(bottom)
+        column.addLayout(row(self.order, cancel, done, grow=[self.order]))
         done.setDefault(True)
         self._follow()
 

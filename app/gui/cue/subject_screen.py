@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication, QKeySequence, QShortcut
-from PySide6.QtWidgets import QDialog, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QPushButton, QWidget
 
-from myocue.app.gui.widgets.controls import button
+from myocue.app.gui.widgets.controls import button, column
 
 _MARGIN = 40  # pixels under a question, for its frame
 
@@ -19,9 +19,7 @@ class SubjectScreen(QWidget):
         self._page = page
         self._keys: list[QShortcut] = []
         self.setWindowTitle("Myocue: subject")
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(view)
+        self.setLayout(column(view))
         QShortcut(QKeySequence("Esc"), self, self.hide)
         tip = "Fill the second monitor, or else this one, with what the subject sees. Esc hides it"
         self.button = self.command("Subject's screen", "F", tip, self.toggle)

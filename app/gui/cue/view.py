@@ -44,7 +44,7 @@ class CueView(QWidget):
         self._left = False
         self._words = Words()
         self._last_shown: object = None
-        self._kept: QPixmap | None = None
+        self._cached: QPixmap | None = None
         self.setMinimumSize(420, 200)
         self.setAccessibleName("Cue")
 
@@ -52,22 +52,14 @@ class CueView(QWidget):
         self.cue = cue
         self.update()
 
-    def set_side(self, side: str) -> None:
+    def prepare(self, protocol: Protocol | None, side: str, language: str) -> None:
+        """Before a run. `language` is a key of `languages(protocol)`."""
         self._left = side == "left"
-        self.update()
-
-    def set_language(self, protocol: Protocol | None, code: str) -> None:
-        """`code` is a key of `languages(protocol)`. A text with no translation is shown as it was written."""
-        self._words = words_for(protocol, code)
-        self.update()
+        self._words = words_for(protocol, language)
+        self.show_cue(Cue("waiting"))
 
     def text(self) -> CueText:
         return cue_text(self.cue, self._words)
-
-    def words(self) -> tuple[str, str, str, str]:
-        """The banner, the movement, its instruction and the footer."""
-        text = self.text()
-        return text.banner, text.heading, text.instruction, text.footer
 
     def paintEvent(self, event: QPaintEvent) -> None:
         text = self.text()
@@ -119,24 +111,24 @@ class CueView(QWidget):
         draw_text(painter, band, text.banner, ink, bold=True)
 
     def _draw_step(self, painter: QPainter, box: QRectF, step: Step) -> None:
-        """The picture stands still for most of a run, and is then not drawn again."""
+        """The picture is still for most of a run, so it is cached once it has been drawn twice alike."""
         ratio = self.devicePixelRatio()
         fraction = self._fraction_shown(step)
         shown = (step, self.cue.stage, fraction, box, ratio, self._left, self._words, theme.PANEL)
         if shown != self._last_shown:
             self._last_shown = shown
-            self._kept = None
+            self._cached = None
             self._draw_picture(painter, box, step, fraction)
             return
-        if self._kept is None:
-            self._kept = QPixmap(self.size() * ratio)
-            self._kept.setDevicePixelRatio(ratio)
-            self._kept.fill(Qt.GlobalColor.transparent)
-            with QPainter(self._kept) as keeper:
-                keeper.setRenderHints(painter.renderHints())
-                keeper.setFont(painter.font())
-                self._draw_picture(keeper, box, step, fraction)
-        painter.drawPixmap(0, 0, self._kept)
+        if self._cached is None:
+            self._cached = QPixmap(self.size() * ratio)
+            self._cached.setDevicePixelRatio(ratio)
+            self._cached.fill(Qt.GlobalColor.transparent)
+            with QPainter(self._cached) as cache_painter:
+                cache_painter.setRenderHints(painter.renderHints())
+                cache_painter.setFont(painter.font())
+                self._draw_picture(cache_painter, box, step, fraction)
+        painter.drawPixmap(0, 0, self._cached)
 
     def _fraction_shown(self, step: Step) -> float:
         """While getting ready, the pose to reach is shown; then the movement, at its pace."""

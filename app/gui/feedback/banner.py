@@ -4,14 +4,14 @@ import math
 from collections.abc import Callable
 
 from PySide6.QtGui import QFontMetrics
-from PySide6.QtWidgets import QGridLayout, QProgressBar, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QProgressBar, QSizePolicy, QWidget
 
 from myocue.app.clinic.coach import Coach
 from myocue.app.clinic.exercises.difficulty import level_words
 from myocue.app.clinic.measuring.calibration import Guided
 from myocue.app.gui.feedback.clinic_state import ClinicState
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.controls import button, configured
+from myocue.app.gui.widgets.controls import button, column, configured
 
 WELCOME = "Open a patient, or press Calibrate to try it out."
 _PIXELS = 34
@@ -43,15 +43,12 @@ class Banner(QWidget):
         grid.setContentsMargins(14, 4, 14, 8)
         grid.setHorizontalSpacing(20)
         grid.setVerticalSpacing(2)
-        for column, widget in enumerate((self.prompt, self.seconds, self.stop_button)):
-            grid.addWidget(widget, 0, column)
+        for place, widget in enumerate((self.prompt, self.seconds, self.stop_button)):
+            grid.addWidget(widget, 0, place)
         grid.addWidget(self._bar, 1, 0, 1, 3)
         grid.setColumnStretch(0, 1)
         self._card.hide()
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.news)
-        layout.addWidget(self._card)
+        self.setLayout(column(self.news, self._card))
         clinic.said.connect(self.say)
         clinic.ticked.connect(self._refresh)
 

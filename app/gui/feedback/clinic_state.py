@@ -40,11 +40,11 @@ class ClinicState(QObject):
         self.station = station
         self.coach: Coach | None = None
         self.file = PatientFile(station, self)
-        self._seen: object = None
+        self._announced: object = None  # the state at the last `changed`
         self._prompt: object = None
         self._disk = Background(self)
         for source in self.file, self._disk:
-            source.failed.connect(lambda text: self.said.emit(text, True))
+            source.failed.connect(self.warn)
         self.file.opened.connect(self._set_up_coach)
         self.file.read.connect(self._take_visits)
         station.study_changed.connect(lambda: self._switch_to(""))
@@ -72,6 +72,12 @@ class ClinicState(QObject):
         """In the patient's language."""
         return _words(self.patient.language)
 
+    def say(self, text: str) -> None:
+        self.said.emit(text, False)
+
+    def warn(self, text: str) -> None:
+        self.said.emit(text, True)
+
     def do(self, act: Callable[[Coach], object]) -> bool:
         """Act on the coach, or say in words why that cannot be done."""
         self.tick()
@@ -80,7 +86,7 @@ class ClinicState(QObject):
                 raise MyocueError("No device is connected. Connect one, or the simulator, first.")
             act(self.coach)
         except MyocueError as error:
-            self.said.emit(str(error), True)
+            self.warn(str(error))
             return False
         self.tick()
         return True
@@ -89,7 +95,7 @@ class ClinicState(QObject):
         if same_code(code, self.patient.code):
             return True
         if self.visit:
-            self.said.emit(f"End the visit of {self.patient.code} before you open another patient.", True)
+            self.warn(f"End the visit of {self.patient.code} before you open another patient.")
             return False
         self._switch_to(code.strip())
         return True
@@ -100,18 +106,18 @@ class ClinicState(QObject):
     def measure(self, begin: Callable[[Coach], object]) -> None:
         """Begin a task, in a visit if a patient is open. If its result will not be kept, say so at once."""
 
-        def kept(coach: Coach) -> None:
-            lost = "" if self.patient.code else "No patient is open"
+        def start(coach: Coach) -> None:
+            why_unkept = "" if self.patient.code else "No patient is open"
             if self.file.progress.real and not self._live:
-                lost = "This signal is not live from a person"
-            if not (lost or coach.visit):
+                why_unkept = "This signal is not live from a person"
+            if not (why_unkept or coach.visit):
                 coach.stop()
                 self._start_visit(coach)
             begin(coach)
             if not (coach.visit or isinstance(coach.task, Calibrating)):
-                self.said.emit(f"{lost}, so this will not be kept.", True)
+                self.warn(f"{why_unkept}, so this will not be kept.")
 
-        self.do(kept)
+        self.do(start)
 
     def calibrate(self) -> None:
         self.measure(Coach.calibrate)
@@ -166,7 +172,7 @@ class ClinicState(QObject):
             self._watch_visit(self.coach, self.visit)
         elif (self.coach and self.coach.source) is not source:
             if self.coach and (self.coach.calibration or self.coach.task):
-                self.said.emit("The device was changed, so calibrate again.", True)
+                self.warn("The device was changed, so calibrate again.")
             self.coach = Coach(self.station, source) if source and source.streams else None
             self._set_up_coach()
         if coach := self.coach:
@@ -180,18 +186,9 @@ class ClinicState(QObject):
                 self._prompt = prompt
                 self.prompted.emit(prompt)
         saving = self.visit and self.visit.recorder.stopping
-        seen = coach and (
-            coach,
-            coach.task,
-            coach.calibration,
-            coach.sites,
-            coach.side,
-            coach.visit,
-            saving,
-            self.ready,
-        )
-        if seen != self._seen:
-            self._seen = seen
+        state = coach and (coach, coach.task, coach.calibration, coach.sites, coach.side, coach.visit)
+        if (state, saving, self.ready) != self._announced:
+            self._announced = state, saving, self.ready
             self._keep_threshold()
             self.changed.emit()
         self.ticked.emit()
@@ -209,7 +206,7 @@ class ClinicState(QObject):
         warning = name_warning(code)
         self.said.emit(warning or (f"{code} is open." if code else "No patient is open."), bool(warning))
         self.file.open(code)
-        self._seen = None
+        self._announced = None
         self.tick()
 
     def _set_up_coach(self) -> None:
@@ -221,9 +218,7 @@ class ClinicState(QObject):
     def _take_visits(self) -> None:
         self._recall_difficulties()
         if self.visit and self.file.progress.real and not self._live:  # it began before they were read
-            self.said.emit(
-                "This signal is not live from a person, so the visit stays out of the record.", True
-            )
+            self.warn("This signal is not live from a person, so the visit stays out of the record.")
 
     def _recall_difficulties(self) -> None:
         if self.coach:
@@ -247,7 +242,7 @@ class ClinicState(QObject):
         coach.start_visit(code)
         self.file.keep()
         step = "It keeps the calibration just made." if coach.calibration else "Next, press Calibrate."
-        self.said.emit(f"The visit is being recorded. {step}", False)
+        self.say(f"The visit is being recorded. {step}")
 
     def _watch_visit(self, coach: Coach, visit: VisitRecorder) -> None:
         """The recorder also stops by itself, as when the disk is full or the device fails."""
@@ -258,13 +253,14 @@ class ClinicState(QObject):
             return
         coach.forget()
         coach.news = ""
-        if visit.empty and visit.path.exists():
+        dropped = visit.empty and visit.path.exists()
+        if dropped:
             self._disk.run(
                 lambda: drop_empty_visit(visit.path), lambda _: self.station.sessions_changed.emit()
             )
-            dropped = "Nothing was measured, so the visit was dropped."
-            self.said.emit(f"{recorder.error} {dropped}".strip(), bool(recorder.error))
-            return
-        kept = f"The visit is saved as {visit.path.name}." if visit.path.exists() else ""
-        self.said.emit(f"{recorder.error} {kept}".strip(), bool(recorder.error))
-        self.saved.emit()
+            outcome = "Nothing was measured, so the visit was dropped."
+        else:
+            outcome = f"The visit is saved as {visit.path.name}." if visit.path.exists() else ""
+        self.said.emit(f"{recorder.error} {outcome}".strip(), bool(recorder.error))
+        if not dropped:
+            self.saved.emit()

@@ -1,6 +1,6 @@
 """The Left and right page: two muscles side by side, live, with their symmetry."""
 
-from PySide6.QtWidgets import QLabel, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QLabel, QWidget
 
 from myocue.app.clinic.coach import Coach
 from myocue.app.clinic.measuring.sites import Muscles, grouped, left_and_right
@@ -8,10 +8,10 @@ from myocue.app.clinic.measuring.symmetry import Comparing, check_pair
 from myocue.app.clinic.showing import Showing
 from myocue.app.gui.feedback.clinic_state import ClinicState
 from myocue.app.gui.feedback.muscle_picker import MusclePicker
-from myocue.app.gui.feedback.patients.programme_box import name_muscles
+from myocue.app.gui.feedback.patients.muscles_dialog import name_muscles
 from myocue.app.gui.feedback.stage.view import Stage
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.controls import button, row
+from myocue.app.gui.widgets.controls import button, column, row
 from myocue.app.live.acquiring.activity import amount
 from myocue.core.errors import MyocueError
 
@@ -39,16 +39,9 @@ class SidesPage(QWidget):
         self.stage = Stage(clinic, self._look, headed=False)
         self.reading = theme.text_label()
         self.reading.setStyleSheet("font-size: 16px")
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        top = row(
-            QLabel("Left"), self.left, QLabel("Right"), self.right, self.name_button, self.measure_button
-        )
-        for place in 1, 3:
-            top.setStretch(place, 1)
-        column.addLayout(top)
-        column.addWidget(self.stage, 1)
-        column.addWidget(self.reading)
+        pickers = QLabel("Left"), self.left, QLabel("Right"), self.right
+        top = row(*pickers, self.name_button, self.measure_button, grow=[self.left, self.right])
+        self.setLayout(column(top, self.stage, self.reading, grow=[self.stage]))
         clinic.changed.connect(self._refresh)
         clinic.ticked.connect(self._read)
         self._refresh()

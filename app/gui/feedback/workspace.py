@@ -22,7 +22,7 @@ from myocue.app.gui.feedback.live.target_bar import TargetBar
 from myocue.app.gui.feedback.stage.view import Stage
 from myocue.app.gui.feedback.visit_bar import VisitBar
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.controls import button, row
+from myocue.app.gui.widgets.controls import button, column, row, widget_of
 from myocue.app.gui.widgets.station import WatchedStation
 from myocue.app.host import settings
 
@@ -70,29 +70,21 @@ class FeedbackWorkspace(QWidget):
         self.patient_screen.button.setToolTip("Fill the second monitor, or else this one. Esc hides it")
         self.origin = theme.text_label(role="badge")  # in full screen, where the window's own is hidden
         self.origin.hide()
-        self.unencrypted = QWidget()
         self.understood_button = button("Understood", "Do not say this again", self._understand)
-        self.unencrypted.setLayout(
-            line := row(theme.text_label(_UNENCRYPTED, "warning"), self.understood_button)
-        )
-        line.setContentsMargins(0, 0, 0, 0)
-        line.setStretch(0, 1)
+        warning = theme.text_label(_UNENCRYPTED, "warning")
+        self.unencrypted = widget_of(row(warning, self.understood_button, grow=[warning]))
         self.unencrypted.hide()
         self._pages = QStackedWidget()
         self._pages.addWidget(self.live)
         self._body.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
-        column = QVBoxLayout(self._body)
-        column.setContentsMargins(9, 4, 9, 6)
-        column.addLayout(row(self.tabs, None, self.visit_bar))
-        column.addLayout(second := row(self.banner))
-        second.setStretch(0, 1)
+        first = row(self.tabs, None, self.visit_bar)
+        second = row(self.banner, grow=[self.banner])
         for widget in self.origin, self.targets, self.patient_screen.button:
             second.addWidget(widget, 0, Qt.AlignmentFlag.AlignVCenter)
-        column.addWidget(self._pages, 1)
-        column.addWidget(self.unencrypted)
-        self._home = QVBoxLayout(self)
-        self._home.setContentsMargins(0, 0, 0, 0)
-        self._home.addWidget(self._body)
+        self._body.setLayout(column(first, second, self._pages, self.unencrypted, grow=[self._pages]))
+        self._body.setContentsMargins(9, 4, 9, 6)
+        self._home = column(self._body)
+        self.setLayout(self._home)
         self._screen = QDialog(self, Qt.WindowType.Window)
         self._screen.setWindowTitle("Myocue feedback")
         self._screen_layout = QVBoxLayout(self._screen)
@@ -126,9 +118,7 @@ class FeedbackWorkspace(QWidget):
         from myocue.app.gui.feedback.patients.page import PatientsPage
 
         self._pages.addWidget(page := PatientsPage(self.clinic))
-        page.exercise_wanted.connect(lambda: self.tabs.setCurrentIndex(EXERCISE))
-        page.programme.edit_wanted.connect(lambda number: self.exercise.edit(number))
-        page.programme.edit_wanted.connect(page.exercise_wanted)
+        page.programme.edit_wanted.connect(self._edit_step)
         page.programme.run_button.clicked.connect(self._open_patient_screen)
         page.records.working.connect(self._body.setDisabled)
         return page
@@ -160,7 +150,7 @@ class FeedbackWorkspace(QWidget):
         self.sound.close()
 
     def showEvent(self, event: QShowEvent) -> None:
-        self._body.setFocus()  # and not the patient's code, which would take the keys as typing
+        self._body.setFocus()  # the field of the patient's code would take the shortcuts as typing
 
     def _key(self, keys: str, act: Callable[[], object]) -> QShortcut:
         shortcut = QShortcut(QKeySequence(keys), self._body)
@@ -173,6 +163,10 @@ class FeedbackWorkspace(QWidget):
             page in (PATIENTS, PROGRESS) and not settings.recall("told_unencrypted", False)
         )
         self._offer_targets()
+
+    def _edit_step(self, number: int | None) -> None:
+        self.exercise.edit(number)
+        self.tabs.setCurrentIndex(EXERCISE)
 
     def _understand(self) -> None:
         settings.remember("told_unencrypted", True)

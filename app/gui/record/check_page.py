@@ -1,10 +1,10 @@
 """Step 2: the device, its signal and the sound, before anything is recorded."""
 
 from PySide6.QtCore import QTimer, Signal
-from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QLineEdit
 
 from myocue.app.gui.views.signal_check import SignalCheck
-from myocue.app.gui.widgets.controls import button, configured, row
+from myocue.app.gui.widgets.controls import button, configured, row, widget_of
 from myocue.app.gui.widgets.station import WatchedStation
 from myocue.app.gui.widgets.theme import text_label
 
@@ -23,10 +23,7 @@ class CheckPage(SignalCheck):
         self.trigger.setToolTip("The code or text of the one to wait for")
         self.wait_for_trigger.toggled.connect(self.trigger.setEnabled)
         self.triggers_seen = configured(text_label(role="muted"), wordWrap=False)
-        self.trigger_bar = QWidget()
-        bar = row(self.triggers_seen, None, self.wait_for_trigger, self.trigger)
-        bar.setContentsMargins(0, 0, 0, 0)
-        self.trigger_bar.setLayout(bar)
+        self.trigger_bar = widget_of(row(self.triggers_seen, None, self.wait_for_trigger, self.trigger))
         self.column.insertWidget(self.column.count() - 1, self.trigger_bar)
         for control in self.band_button, self.practice:
             self.buttons.insertWidget(self.buttons.count() - 1, control)

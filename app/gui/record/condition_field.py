@@ -3,16 +3,16 @@
 from functools import partial
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QComboBox
 
 from myocue.app.gui.widgets.background import Background
+from myocue.app.gui.widgets.controls import Choice
 from myocue.app.gui.widgets.station import WatchedStation
 from myocue.storage.study_table import StudyTable, read_table
 
 
-class ConditionField(QComboBox):
+class ConditionField(Choice):
     def __init__(self, station: WatchedStation) -> None:
-        super().__init__(editable=True, insertPolicy=QComboBox.InsertPolicy.NoInsert)
+        super().__init__(editable=True, insertPolicy=Choice.InsertPolicy.NoInsert)
         self._station = station
         self._reader = Background(self)
         self.setAccessibleName("Condition")

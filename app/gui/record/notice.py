@@ -32,8 +32,7 @@ class Notice(QWidget):
         self.later = button(
             "Not now", "It is offered again at the next launch", lambda: self.offer(self._waiting[:-1])
         )
-        layout = row(self._busy, self.resume, self.recover, self.later)
-        layout.insertWidget(0, self._label, 1)
+        layout = row(self._label, self._busy, self.resume, self.recover, self.later, grow=[self._label])
         layout.setContentsMargins(9, 0, 9, 0)
         self.setLayout(layout)
 

@@ -1,8 +1,8 @@
 """What the first step shows in place of its form while a session is being resumed."""
 
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
-from myocue.app.gui.widgets.controls import Button, configured, row
+from myocue.app.gui.widgets.controls import Button, column, configured, row
 from myocue.app.gui.widgets.theme import text_label
 from myocue.app.live.recording.plan import Plan
 from myocue.core.text.wording import counted
@@ -16,13 +16,7 @@ class ResumeCard(QWidget):
         self.leave = configured(
             Button("Start a new run instead"), toolTip="The session stays as it is, and can be resumed later"
         )
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(12)
-        column.addWidget(self.title)
-        column.addWidget(self.facts)
-        column.addLayout(row(self.leave, None))
-        column.addStretch()
+        self.setLayout(configured(column(self.title, self.facts, row(self.leave, None), None), spacing=12))
         self.hide()
 
     def show_plan(self, plan: Plan) -> None:

@@ -66,14 +66,12 @@ class RunPage(QWidget):
         views = QHBoxLayout()
         views.addWidget(self.cue, 3)
         views.addWidget(self.panel, 2)
-        flagged = row(self.repeat)
-        flagged.insertWidget(0, self.flags, 1)
         layout = QVBoxLayout(self)
         layout.addWidget(self.status)
         layout.addWidget(self.progress)
         layout.addWidget(self.warning)
         layout.addLayout(views, 1)
-        layout.addLayout(flagged)
+        layout.addLayout(row(self.flags, self.repeat, grow=[self.flags]))
         layout.addLayout(row(*self._trial_buttons, note, None, self.subject_screen.button, self.stop))
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self._timer = QTimer(self, interval=_FRAME_MS, timerType=Qt.TimerType.PreciseTimer)
@@ -96,8 +94,7 @@ class RunPage(QWidget):
         self.warning.forget_dismissals()
         self._marked = len(recorder.plan.earlier.trials) if recorder.plan.earlier else 0
         for view in self.cue, self.subject_cue:
-            view.set_side("left" if recorder.plan.meta.side == "left" else "right")
-            view.set_language(recorder.plan.protocol, recorder.plan.language)
+            view.prepare(recorder.plan.protocol, recorder.plan.meta.side, recorder.plan.language)
         for widget in (self.cue, self.progress, *self._trial_buttons):
             widget.setVisible(bool(recorder.plan.steps))
         self.setFocus()

@@ -29,10 +29,7 @@ class SetupField(QWidget):
         self.summary = theme.text_label(role="muted")
         self.summary.setWordWrap(False)
         self.summary.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        line = row(self.describe, self.summary)
-        line.setStretch(1, 1)
-        line.setContentsMargins(0, 0, 0, 0)
-        self.setLayout(line)
+        self.setLayout(row(self.describe, self.summary, grow=[self.summary]))
         station.study_changed.connect(self._read)
         self._read()
 

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
-    QComboBox,
     QFileDialog,
     QFormLayout,
     QHBoxLayout,
@@ -23,7 +22,16 @@ from myocue.app.gui.cue.placement import PlacementView
 from myocue.app.gui.record.condition_field import ConditionField
 from myocue.app.gui.record.resume_card import ResumeCard
 from myocue.app.gui.record.setup_field import SetupField
-from myocue.app.gui.widgets.controls import button, configured, keep_narrow, row, scrolling
+from myocue.app.gui.widgets.controls import (
+    Choice,
+    button,
+    column,
+    configured,
+    keep_narrow,
+    row,
+    scrolling,
+    widget_of,
+)
 from myocue.app.gui.widgets.station import WatchedStation
 from myocue.app.gui.widgets.theme import text_label
 from myocue.app.host.settings import recall, remember
@@ -53,18 +61,16 @@ class SetupPage(QWidget):
         )
         self.subject.setToolTip("Goes into the session and its file name")
         self.condition = ConditionField(station)
-        self.side = configured(
-            QComboBox(), toolTip="The arm recorded. The cue picture is mirrored for the left"
-        )
+        self.side = configured(Choice(), toolTip="The arm recorded. The cue picture is mirrored for the left")
         self.side.addItems(SIDES)
         self.side.setCurrentText(str(saved.get("side")))
         self.notes = configured(QLineEdit(), placeholderText="Optional", toolTip="Stored with the session")
         self.electrodes = SetupField(station)
         self.protocol = configured(
-            QComboBox(), toolTip="Built-in protocols, then those in the study's protocols folder"
+            Choice(), toolTip="Built-in protocols, then those in the study's protocols folder"
         )
         keep_narrow(self.protocol)
-        self.language = configured(QComboBox(), toolTip="Of every word that the subject sees")
+        self.language = configured(Choice(), toolTip="Of every word that the subject sees")
         self.language.addItem("", saved.get("language", ENGLISH))
         self.repetitions = configured(QSpinBox(), specialValueText="All, as the protocol says", maximum=999)
         self.repetitions.setToolTip("Shorten the run: at most this many of each movement in each phase")
@@ -105,37 +111,27 @@ class SetupPage(QWidget):
         other = button("Open…", "Use a protocol file from elsewhere", self._open)
         form.addRow("", row(new, self.edit, self.duplicate, other, None))
         form.addRow("Cues in", self.language)
-        form.addRow("Repetitions", order := row(self.repetitions, QLabel("Order seed"), self.seed))
-        order.setStretch(0, 1)
+        form.addRow(
+            "Repetitions", row(self.repetitions, QLabel("Order seed"), self.seed, grow=[self.repetitions])
+        )
         self.tick_all = button("All", "Tick every movement", lambda: self._tick(Qt.CheckState.Checked))
         self.tick_none = button("None", "Untick every movement", lambda: self._tick(Qt.CheckState.Unchecked))
-        ticks = QVBoxLayout()
-        ticks.addWidget(self.tick_all)
-        ticks.addWidget(self.tick_none)
-        ticks.addStretch()
-        movements = row(self.movements)
-        movements.addLayout(ticks)
-        form.addRow("Movements", movements)
+        form.addRow("Movements", row(self.movements, column(self.tick_all, self.tick_none, None)))
         guide = QVBoxLayout()
         guide.addWidget(text_label("Posture and electrodes", "heading"))
         guide.addWidget(self.instructions, 3)
         guide.addWidget(self.placement, 5)
         guide.addWidget(self.total)
         columns = configured(QHBoxLayout(), spacing=24)
-        fields = QWidget()
-        fields.setLayout(form)
-        self._form = scrolling(fields)  # for when banners take its room
+        self._form = scrolling(widget_of(form))  # it scrolls when banners take its room
         form.setContentsMargins(0, 0, 0, 0)
         columns.addWidget(self._form, 1)
         columns.addWidget(self.resuming, 1)
         columns.addLayout(guide, 1)
         layout = QVBoxLayout(self)
         layout.addLayout(columns, 1)
-        bottom = row(
-            button("Resume a session…", "Carry on an unfinished run", self._choose_resume), self.next
-        )
-        bottom.insertWidget(1, self.problem, 1)
-        layout.addLayout(bottom)
+        resume = button("Resume a session…", "Carry on an unfinished run", self._choose_resume)
+        layout.addLayout(row(resume, self.problem, self.next, grow=[self.problem]))
 
     def show_resumed(self, plan: Plan | None) -> None:
         """Until this is called with None, the page leads to that session and not to a new one."""

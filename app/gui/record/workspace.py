@@ -1,9 +1,9 @@
 """The Record workspace: subject, signal check, practice, run, summary."""
 
-from collections.abc import Collection
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QStackedWidget, QVBoxLayout, QWidget
@@ -59,6 +59,7 @@ class RecordWorkspace(QWidget):
         self.summary.again.connect(self._start_over)
         self.summary.resume_asked.connect(self.resume)
         self.summary.missing_asked.connect(partial(self.resume, missing=True))
+        self.summary.flagged_asked.connect(partial(self.resume, flagged=True))
         self.notice.resume_asked.connect(self.resume)
         self.notice.recovery_asked.connect(self._recover)
         self._files.failed.connect(self._start_over)
@@ -80,10 +81,10 @@ class RecordWorkspace(QWidget):
         station.connect_device("sim", plan.protocol.montage, "", paced=not fast, on_ready=begin)
         station.when_connected(partial(self._follow_demo, plan))
 
-    def resume(self, path: Path, *, missing: bool = False, again: Collection[str] = ()) -> None:
+    def resume(self, path: Path, **options: Any) -> None:
         """Recover the session if need be, and go to its signal check. The options are `resumed_plan`'s."""
         self._wait(f"Opening {path.name}…")
-        self._files.run(partial(_plan_if_unfinished, path, missing, again), partial(self._resumed, path))
+        self._files.run(partial(_plan_if_unfinished, path, options), partial(self._resumed, path))
 
     def shutdown(self) -> None:
         self.run.shutdown()
@@ -93,7 +94,7 @@ class RecordWorkspace(QWidget):
         self.notice.say("")
         self.pages.setEnabled(True)
         self.pages.setCurrentWidget(page)
-        page.setFocus()  # and not a button, which a key meant for the page before would press
+        page.setFocus()  # a focused button could be pressed by a key that was meant for the last page
         self.steps.show_step(step, self._reachable(step))
 
     def _reachable(self, step: RecordStep) -> list[RecordStep]:
@@ -113,7 +114,7 @@ class RecordWorkspace(QWidget):
         elif self.steps.step == RecordStep.SIGNAL_CHECK:
             self._go_past_check(step)
         else:
-            self._start_over()  # where anything that the form lacks is said
+            self._start_over()  # so that the form can say what it lacks
             self.setup.next.click()
             self._station.when_connected(partial(self._go_past_check, step))
 
@@ -213,7 +214,7 @@ class RecordWorkspace(QWidget):
         path = recorder.plan.output
         self._leave_demo()
         if path or not self.isVisible():
-            self.check.give_names_back()
+            self.check.restore_channel_names()
         if path is None:
             self._show(self.check, RecordStep.SIGNAL_CHECK)
             self.check.refresh()
@@ -227,8 +228,8 @@ class RecordWorkspace(QWidget):
             self.finished.emit(path, demo and complete)
 
 
-def _plan_if_unfinished(path: Path, missing: bool, again: Collection[str]) -> Plan | None:
+def _plan_if_unfinished(path: Path, options: dict[str, Any]) -> Plan | None:
     try:
-        return resumed_plan(path, missing=missing, again=again)
+        return resumed_plan(path, **options)
     except NothingToResume:
         return None

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Protocol
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from myocue.app.clinic.measuring.sites import MOST_BARS
 from myocue.app.gui.views.activity.heatmap import Heatmap
@@ -16,7 +16,7 @@ from myocue.app.gui.views.quality_strip import QualityStrip
 from myocue.app.gui.views.samples import PausedSamples
 from myocue.app.gui.views.scale import Mode, Scale
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.controls import row
+from myocue.app.gui.widgets.controls import column, row, widget_of
 from myocue.app.live.acquiring.acquisition import Acquisition
 from myocue.app.live.acquiring.activity import WINDOW_S, Values, activity
 from myocue.core.session import StreamInfo
@@ -25,11 +25,11 @@ if TYPE_CHECKING:
     from myocue.app.gui.views.spectrum import Spectrum
     from myocue.app.gui.views.traces.view import LiveTraces
 
-# Looking for samples just once a frame would beat against the device's blocks, and now and then miss a frame.
+# Samples are polled for more often than a frame, or the timer would alias with the device's blocks.
 _LOOK_MS = 3
 _FRAME_MS = 15  # at least
 _COMPACT_FRAME_MS = 32  # beside a cue, which matters more
-_SILENT_S = 0.5  # after which it looks only once a frame
+_SILENT_S = 0.5  # without samples, after which they are polled for only once a frame
 _SCALE_STEP_S = 0.05
 
 
@@ -69,18 +69,13 @@ class LivePanel(QWidget):
         self.quality.flags_changed.connect(self._take_flags)
         self.notice = theme.text_label(self.idle_text, "muted" if compact else "heading")
         self.notice.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self._views = QWidget()
-        rows = QVBoxLayout(self._views)
-        rows.setContentsMargins(0, 0, 0, 0)
-        rows.addWidget(self.quality)
+        rows = column(self.quality)
+        self._views = widget_of(rows)
         if not compact:
             rows.addLayout(row(self.heatmap, self.radar), 3)
         self._signals = QHBoxLayout()
         rows.addLayout(self._signals, traces_share)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.addWidget(self.notice)
-        column.addWidget(self._views)
+        self.setLayout(column(self.notice, self._views))
         self._views.hide()
         self._timer = QTimer(self, interval=_LOOK_MS, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._look)
@@ -151,7 +146,7 @@ class LivePanel(QWidget):
 
     def add_mark(self, time_s: float, text: str) -> None:
         """A line with a flag on the traces."""
-        self._take_up()
+        self._follow_acquisition()
         self.traces.add_mark(time_s, text)
 
     def _look(self) -> None:
@@ -163,7 +158,7 @@ class LivePanel(QWidget):
             self._timer.setInterval(wait_ms)
 
     def refresh(self) -> None:
-        acquisition = self._take_up()
+        acquisition = self._follow_acquisition()
         if acquisition is None:
             self.notice.setText(self.idle_text)
         elif (info := self.info) is None:
@@ -177,8 +172,8 @@ class LivePanel(QWidget):
             if acquisition.count() != self._count:
                 self._advance(acquisition, info)
 
-    def _take_up(self) -> Acquisition | None:
-        """The holder's acquisition, with the views begun afresh if it is a new one."""
+    def _follow_acquisition(self) -> Acquisition | None:
+        """The holder's acquisition, after resetting the views if it is a new one."""
         acquisition = self._holder.acquisition
         info = acquisition.streams.get("emg") if acquisition else None
         if info is not self.info or acquisition is not self._shown:

@@ -7,12 +7,13 @@ from functools import partial
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from myocue.analysis.signal.quality.channels import ADVICE, LOSS_ADVICE, QualityWatch
 from myocue.app.gui.views.names import in_a_sentence
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.background import Background
+from myocue.app.gui.widgets.controls import column, configured, row
 from myocue.app.live.acquiring.acquisition import Acquisition
 from myocue.core.text.wording import counted
 
@@ -43,21 +44,17 @@ class QualityStrip(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.explains_link = True  # not under a header that does so
-        self.shows_advice = True  # not where a page shows `advised` among its own remarks
+        self.explains_link = True  # False where the window's header already does
+        self.shows_advice = True  # False where a page shows `advised` among its own remarks
         self.source = theme.text_label(role="badge")
         self.verdict = theme.text_label(role="heading")
         self.figures = theme.text_label(role="muted")
         self.advice = theme.text_label(role="warning")
-        row = QHBoxLayout()
-        row.setSpacing(12)
-        for label in self.source, self.verdict, self.figures:
-            label.setWordWrap(label is self.figures)
-            row.addWidget(label, int(label is self.figures), Qt.AlignmentFlag.AlignVCenter)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.addLayout(row)
-        column.addWidget(self.advice)
+        line = configured(row(self.source, self.verdict, self.figures, grow=[self.figures]), spacing=12)
+        for label in self.source, self.verdict:
+            label.setWordWrap(False)
+            line.setAlignment(label, Qt.AlignmentFlag.AlignVCenter)
+        self.setLayout(column(line, self.advice))
         self._judge = Background(self)
         self.reset()
 

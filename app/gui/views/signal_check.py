@@ -75,9 +75,9 @@ class SignalCheck(QWidget):
 
     def hideEvent(self, event: QHideEvent) -> None:
         if self._plan and not event.spontaneous():
-            self.give_names_back()
+            self.restore_channel_names()
 
-    def give_names_back(self) -> None:
+    def restore_channel_names(self) -> None:
         """A protocol's muscles are its own, and must not label the device in another workspace."""
         source = self._station.acquisition
         if source is None or not source.streams or self._station.recording:

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter
 
-from myocue.app.gui.cue.drawing.camera import Camera, View
+from myocue.app.gui.cue.drawing.camera import Camera, View, scale_to_fit
 from myocue.app.gui.cue.drawing.notes import draw_text
 from myocue.app.gui.cue.drawing.painting import pen
 from myocue.app.gui.widgets.canvas import box_at
@@ -25,6 +25,10 @@ class Sketch(ABC):
     frame: QRectF
     caption: str
     mirrored: bool
+
+    def camera(self, box: QRectF) -> Camera:
+        """The one that fits the whole sketch in `box`."""
+        return Camera(self.view, self.frame, box, scale_to_fit(self.frame, box), self.mirrored)
 
     @abstractmethod
     def paint(self, painter: QPainter, camera: Camera) -> None: ...

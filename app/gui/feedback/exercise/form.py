@@ -8,11 +8,11 @@ from myocue.app.clinic.measuring.calibration import Calibration
 from myocue.app.clinic.measuring.motions import MOTIONS
 from myocue.app.clinic.measuring.sites import Muscles
 from myocue.app.gui.feedback.muscle_picker import MusclePicker
-from myocue.app.gui.widgets.controls import Choice, configured, row
+from myocue.app.gui.widgets.controls import Choice, configured, row, widget_of
 from myocue.core.text.wording import shown_unit
 
-_NOBODY = Muscles("", ())
-USUAL = Exercise("hold", _NOBODY, game=True, limits=Limits(10, 30, 2, 6))
+_NO_MUSCLE = Muscles("", ())
+DEFAULT = Exercise("hold", _NO_MUSCLE, game=True, limits=Limits(10, 30, 2, 6))
 
 
 def _number(most: int, unit: str, tip: str) -> QSpinBox:
@@ -20,12 +20,7 @@ def _number(most: int, unit: str, tip: str) -> QSpinBox:
 
 
 def _pair(first: QWidget, word: str, second: QWidget) -> QWidget:
-    both = QWidget()
-    both.setLayout(line := row(first, QLabel(word), second))
-    line.setContentsMargins(0, 0, 0, 0)
-    for place in 0, 2:
-        line.setStretch(place, 1)
-    return both
+    return widget_of(row(first, QLabel(word), second, grow=[first, second]))
 
 
 class ExerciseForm(QWidget):
@@ -62,22 +57,13 @@ class ExerciseForm(QWidget):
         self.highest = _number(149, "%", "The highest that difficulty may take it")
         self.shortest = _number(120, " s", "The shortest hold that difficulty may ask for")
         self.longest = _number(240, " s", "The longest hold that difficulty may ask for")
-        for box in (
-            self.low,
-            self.high,
-            self.hold,
-            self.rest,
-            self.lowest,
-            self.highest,
-            self.shortest,
-            self.longest,
-        ):
+        self._limit_boxes = self.lowest, self.highest, self.shortest, self.longest
+        for box in self.low, self.high, self.hold, self.rest, *self._limit_boxes:
             box.setAccessibleName(box.toolTip())
         self._band = _pair(self.low, "to", self.high)
         self._levels = _pair(self.lowest, "to", self.highest)
         self._holds = _pair(self.shortest, "to", self.longest)
         self._levels_label = QLabel()
-        self._limit_boxes = self.lowest, self.highest, self.shortest, self.longest
         self._proposed: dict[QSpinBox, int] = {}
         self._lay_out()
         self.kind.currentIndexChanged.connect(self._show_fields)
@@ -88,7 +74,7 @@ class ExerciseForm(QWidget):
         self.work.picked.connect(self._suggest_motion)
         for picker in self.work, self.other:
             picker.picked.connect(self._note_pick)
-        self.show_exercise(USUAL)
+        self.show_exercise(DEFAULT)
 
     def _lay_out(self) -> None:
         self._form = form = QFormLayout(self)
@@ -159,7 +145,7 @@ class ExerciseForm(QWidget):
         kind = self.kind.currentData()
         return Exercise(
             kind,
-            self.work.muscles or _NOBODY,
+            self.work.muscles or _NO_MUSCLE,
             None if kind == "relax" else self.other.muscles,
             low=float(self.low.value()),
             high=float(self.high.value()),
@@ -181,7 +167,7 @@ class ExerciseForm(QWidget):
         self._picked = True
 
     def _suggest_motion(self) -> None:
-        key = suggested_motion(self.work.muscles or _NOBODY, self._calibration)
+        key = suggested_motion(self.work.muscles or _NO_MUSCLE, self._calibration)
         self.motion.setCurrentIndex(self.motion.findData(key))
 
     def _kind_changed(self) -> None:
@@ -190,7 +176,7 @@ class ExerciseForm(QWidget):
         self._propose_limits()
 
     def _propose_limits(self) -> None:
-        """A limit follows the setting that it lies round, until the clinician changes it."""
+        """The limits follow the target and the hold, until the clinician changes them."""
         low, high, line, hold = (box.value() for box in (self.low, self.high, self.line, self.hold))
         relaxing = self.kind.currentData() == "relax"
         levels = (line // 2, 3 * line // 2) if relaxing else (low // 2, (2 * low + high) // 3)

@@ -8,7 +8,7 @@ from myocue.app.clinic.coach import HISTORY_S
 from myocue.app.clinic.exercises.exercise import NO_TOP
 from myocue.app.clinic.measuring.frames import Values
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.canvas import CENTRE, LEFT, set_size, translucent, write
+from myocue.app.gui.widgets.canvas import CENTRE, LEFT, RIGHT, set_size, translucent, write
 from myocue.app.gui.widgets.plots import Graph, Plot, pen
 
 _BAR = 84  # pixels before the zoom, as are the next two
@@ -51,7 +51,7 @@ class _GaugeGraph(Graph):
         self._now = np.nan
         self._line = self.add_line(width=3)
         self.y_axis.suffix = "%"
-        self.x_axis.setTicks([[(-HISTORY_S, f"{HISTORY_S:g} s ago"), (0, "now")]])
+        self.x_axis.setTicks([])  # pyqtgraph would hide labels at the ends, so `drawForeground` writes them
         self.box.setMouseEnabled(x=False, y=True)
         self.box.setLimits(yMin=0)
 
@@ -82,6 +82,10 @@ class _GaugeGraph(Graph):
             figure = f"{'✓' if inside else ''}{now:.0f}" if now < _MOST_SHOWN else f">{_MOST_SHOWN}"
         if self._band:
             self._draw_target(painter, box | bar, *self._band)
+        set_size(painter, 13 * scale)
+        times = QRectF(box.left(), box.bottom(), box.width(), 20 * scale)
+        write(painter, times, f"{HISTORY_S:g} s ago", LEFT)
+        write(painter, times, "now", RIGHT)
         set_size(painter, 26 * scale, bold=True)
         foot = QRectF(bar.left(), bar.bottom(), bar.width(), _FOOT * scale)
         write(painter, foot, figure, CENTRE, theme.TEXT)
@@ -96,11 +100,13 @@ class _GaugeGraph(Graph):
         if low:
             painter.drawLine(zone.bottomLeft(), zone.bottomRight())
         set_size(painter, 16 * scale, bold=True)
-        words = f"Aim for {low:g}–{high:g}%" if low else f"Stay under {high:g}%"
+        words = f"Aim for {low:.0f}–{high:.0f}%" if low else f"Stay under {high:.0f}%"
         if high >= NO_TOP:
             words = "Get over the line"
         edge = zone.top() if high < NO_TOP else zone.bottom()
         above = QRectF(zone.left() + 6, max(0, edge - 22 * scale), zone.width(), 20 * scale)
+        above.setWidth(painter.fontMetrics().horizontalAdvance(words) + 2)
+        painter.fillRect(above, translucent(theme.PANEL, 0.85))  # the line passes behind the words
         write(painter, above, words, LEFT, theme.TEXT)
 
     def _y(self, level: float) -> float:

@@ -2,12 +2,11 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent
-from PySide6.QtWidgets import QCheckBox, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QStackedWidget, QWidget
 
 from myocue.app.clinic.coach import Coach
 from myocue.app.clinic.exercises.exercise import Exercise, choices, suggested
@@ -16,15 +15,13 @@ from myocue.app.clinic.measuring.fatigue import unavailable
 from myocue.app.clinic.measuring.sites import channel_sides
 from myocue.app.clinic.showing import scale_top, showing
 from myocue.app.gui.feedback.clinic_state import ClinicState
-from myocue.app.gui.feedback.exercise.form import USUAL, ExerciseForm
+from myocue.app.gui.feedback.exercise.form import DEFAULT, ExerciseForm
 from myocue.app.gui.feedback.exercise.gauge import Gauge
 from myocue.app.gui.feedback.exercise.scoreboard import Scoreboard
+from myocue.app.gui.feedback.stage.view import Stage
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.controls import button, configured, row, scrolling
+from myocue.app.gui.widgets.controls import button, column, configured, row, scrolling, widget_of
 from myocue.app.gui.widgets.station import VolumeSlider
-
-if TYPE_CHECKING:
-    from myocue.app.gui.feedback.stage.view import Stage
 
 _BY_HAND = "For a muscle too weak to calibrate: measure rest alone, then set the level to reach"
 
@@ -61,15 +58,11 @@ class ExercisePage(QWidget):
         self._settings = self._lay_settings()
         self._views = QStackedWidget()
         self._uncalibrated = self._lay_notice()
-        self._gauges = QWidget()
-        column = QVBoxLayout(self._gauges)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.addLayout(row(self.work, self.other), 1)
-        column.addWidget(self.score)
+        gauges = row(self.work, self.other)
+        self._gauges = widget_of(column(gauges, self.score, grow=[gauges]))
         self._views.addWidget(self._uncalibrated)
         self._views.addWidget(self._gauges)
-        self.setLayout(line := row(self._settings, self._views))
-        line.setContentsMargins(0, 0, 0, 0)
+        self.setLayout(row(self._settings, self._views))
         self.sound.clicked.connect(lambda wanted: clinic.file.change(sound=wanted))
         self.form.threshold.valueChanged.connect(self._set_threshold)
         clinic.file.opened.connect(self._show_patient)
@@ -79,12 +72,9 @@ class ExercisePage(QWidget):
         self._show_patient()
 
     @cached_property
-    def game(self) -> "Stage":
-        from myocue.app.gui.feedback.stage.view import Stage
-
-        self._views.addWidget(
-            stage := Stage(self._clinic, lambda: showing(self._clinic.coach, words=self._clinic.words))
-        )
+    def game(self) -> Stage:
+        stage = Stage(self._clinic, lambda: showing(self._clinic.coach, words=self._clinic.words))
+        self._views.addWidget(stage)
         return stage
 
     @property
@@ -113,26 +103,22 @@ class ExercisePage(QWidget):
         scroll = scrolling(self.form)
         volume = VolumeSlider(self._clinic.station)
         volume.setFixedWidth(76)
-        column = QVBoxLayout(settings := QWidget())
+        options = row(self.sound, volume, None, self._by_hand_too)
+        layout = column(scroll, options, row(self.add_button, self.start_button), grow=[scroll])
+        layout.setContentsMargins(0, 0, 4, 0)
+        layout.setSpacing(4)
+        settings = widget_of(layout)
         settings.setFixedWidth(335)
-        column.setContentsMargins(0, 0, 4, 0)
-        column.setSpacing(4)
-        column.addWidget(scroll, 1)
-        column.addLayout(row(self.sound, volume, None, self._by_hand_too))
-        column.addLayout(row(self.add_button, self.start_button))
         return settings
 
     def _lay_notice(self) -> QWidget:
         heading = theme.text_label("Exercises are set in percent of the patient's own maximum.", "heading")
         weak = theme.text_label("If the muscle is too weak to calibrate, set a threshold by hand.", "muted")
-        column = QVBoxLayout(notice := QWidget())
-        notice.setProperty("role", "card")
-        column.addStretch()
         for label in heading, weak:
             label.setAlignment(Qt.AlignmentFlag.AlignCenter)
-            column.addWidget(label)
-        column.addLayout(row(None, self.calibrate_button, self.by_hand_button, None))
-        column.addStretch()
+        buttons = row(None, self.calibrate_button, self.by_hand_button, None)
+        notice = widget_of(column(None, heading, weak, buttons, None))
+        notice.setProperty("role", "card")
         return notice
 
     def _add(self, coach: Coach) -> None:
@@ -140,16 +126,14 @@ class ExercisePage(QWidget):
         exercise = self.form.exercise
         exercise.check(None)
         if not clinic.patient.code:
-            clinic.said.emit("Open a patient first: a programme is kept with the patient.", True)
+            clinic.warn("Open a patient first: a programme is kept with the patient.")
             return
         steps = list(clinic.patient.programme)
         number = len(steps) if self._editing is None else self._editing
         steps[number : number + 1] = [exercise]
         clinic.keep_set_up(coach, programme=tuple(steps))
         self.edit(None)
-        clinic.said.emit(
-            f"“{exercise.title}” is exercise {number + 1} of {clinic.patient.code}'s programme.", False
-        )
+        clinic.say(f"“{exercise.title}” is exercise {number + 1} of {clinic.patient.code}'s programme.")
 
     def _measure_rest(self) -> None:
         self._clinic.measure(lambda coach: coach.measure_rest(self._clinic.patient.threshold_on(coach.info)))
@@ -164,7 +148,7 @@ class ExercisePage(QWidget):
         self.sound.setChecked(patient.sound)
         self.edit(None)
         if self._code or coach is not self._coach:  # what was set with nobody open is for the next patient
-            self.form.show_exercise(USUAL)
+            self.form.show_exercise(DEFAULT)
         self._coach = coach
         self._code = patient.code
         self._offered = None

@@ -24,7 +24,7 @@ class Tiring(Canvas):
 
     def note(self) -> str:
         trend = self.task.outcome.fatigue if self.task else None
-        return f"{trend.verdict} ({trend.change:+.0f}%)" if trend else ""
+        return f"{trend.verdict} ({trend.change:+z.0f}%)".replace("(-", "(−") if trend else ""
 
     def draw(self, painter: QPainter, area: QRectF) -> None:
         task = self.task
@@ -93,26 +93,24 @@ class Scoreboard(QWidget):
             theme.set_role(self.advice, "muted")
             self.count.clear()
             self.details.setText("Set the exercise, then press Start exercise.")
-            self._held(0, 1, "")
+            self._show_hold(0, "")
             return
         outcome = task.outcome
         exercise = task.asked
         trying = running and task.prompt.kind == "try"
-        between = (
-            f"Try {task.attempt.number} of {exercise.tries} is next"
-            if running
-            else "Finished"
-            if task.done
-            else "Stopped early"
-        )
-        if running and task.prompt.kind == "release":
+        if not running:
+            between = "Finished" if task.done else "Stopped early"
+        elif task.prompt.kind == "release":
             between = "Now let go"
+        else:
+            between = f"Try {task.attempt.number} of {exercise.tries} is next"
         self.advice.setText((task.advice or "✓ Hold it") if trying else between)
         theme.set_role(self.advice, "muted" if not trying else "warning" if task.advice else "good")
         self.count.setText(f"{outcome.held} of {len(outcome.attempts)} held")
-        self._held(
-            task.hold_s * running, exercise.hold_s, f"{task.hold_s * running:.1f} of {exercise.hold_s:g} s"
-        )
+        if running:
+            self._show_hold(task.hold_s / exercise.hold_s, f"{task.hold_s:.1f} of {exercise.hold_s:g} s")
+        else:
+            self._show_hold(0, "")
         attempts = [*outcome.attempts, task.attempt] if running else outcome.attempts
         parts = [f"On target {sum(attempt.on_target_s for attempt in attempts):.1f} s"]
         parts.append(f"Longest hold {max((a.longest_hold_s for a in attempts), default=0):.1f} s")
@@ -122,10 +120,10 @@ class Scoreboard(QWidget):
             parts.append(level_words(task.attempt.difficulty).capitalize())
         if (together := cocontraction(attempts)) is not None:
             parts.append(f"Co-contraction {together:.0f}%")
-        self.details.setText("  ·  ".join(parts))
+        self.details.setText("\n".join("  ·  ".join(line) for line in (parts[:2], parts[2:]) if line))
 
-    def _held(self, seconds: float, wanted: float, words: str) -> None:
-        self.hold.setValue(round(1000 * min(1, seconds / wanted)))
+    def _show_hold(self, share: float, words: str) -> None:
+        self.hold.setValue(round(1000 * min(1, share)))
         self.hold.setFormat(words)
 
 

@@ -66,4 +66,4 @@ class ExerciseSound(QObject):
         if coach := self._clinic.coach:
             tone.voice = Voice(task, coach.source, coach.info)
         if tone.warning:
-            self._clinic.said.emit(tone.warning, True)
+            self._clinic.warn(tone.warning)

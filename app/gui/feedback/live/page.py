@@ -1,13 +1,12 @@
 """The live views with their toolbar; with no device, a button that connects one."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from myocue.app.clinic.measuring.frames import Prompt
 from myocue.app.gui.feedback.clinic_state import ClinicState
 from myocue.app.gui.views.panel import LivePanel
 from myocue.app.gui.views.tools import ViewTools
-from myocue.app.gui.widgets.controls import button, row
+from myocue.app.gui.widgets.controls import button, column, row
 from myocue.devices.registry import device_class, parse_spec
 
 
@@ -24,19 +23,14 @@ class LivePage(QWidget):
         self.signals_button = button(
             "Hide signals", "Give the map and the pattern all the room, or not (G)", self._toggle_signals
         )
-        self._column = column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.addStretch()
-        column.addLayout(top := row(self.tools, self.signals_button))
-        top.setStretch(0, 1)
-        column.addWidget(self.panel)
-        column.addWidget(self.connect_button, 0, Qt.AlignmentFlag.AlignHCenter)
-        column.addStretch()
-        self.tools.said.connect(lambda text: clinic.said.emit(text, False))
+        top = row(self.tools, self.signals_button, grow=[self.tools])
+        self._column = column(None, top, self.panel, row(None, self.connect_button, None), None)
+        self.setLayout(self._column)
+        self.tools.said.connect(clinic.say)
         self.panel.live_changed.connect(self._live_changed)
         station.device_changed.connect(self._offer_connection)
         station.recording_changed.connect(self._offer_connection)
-        clinic.changed.connect(self._hand_over)
+        clinic.changed.connect(self._pass_calibration)
         clinic.file.opened.connect(self.panel.reset_scale)
         clinic.prompted.connect(self._mark)
         self._live_changed(False)
@@ -48,7 +42,7 @@ class LivePage(QWidget):
         for spacer in 0, self._column.count() - 1:
             self._column.setStretch(spacer, int(not live))
         self._shown = None
-        self._hand_over()
+        self._pass_calibration()
         self._offer_connection()
 
     def _toggle_signals(self) -> None:
@@ -60,7 +54,7 @@ class LivePage(QWidget):
         traces.setMaximumHeight(most)
         self.signals_button.setText("Hide signals" if wanted else "Show signals")
 
-    def _hand_over(self) -> None:
+    def _pass_calibration(self) -> None:
         """The panel follows a new device only while it is visible, so it may get the calibration late."""
         coach = self._clinic.coach
         if coach and coach.info is not self.panel.info:

@@ -34,8 +34,7 @@ class TargetBar(QWidget):
         self.mirror_action.triggered.connect(lambda: clinic.do(self._mirror))
         self.clear_action.triggered.connect(lambda: clinic.do(self._clear))
         self.more_button.setMenu(menu)
-        self.setLayout(line := row(self.capture_button, self.more_button))
-        line.setContentsMargins(0, 0, 0, 0)
+        self.setLayout(row(self.capture_button, self.more_button))
         clinic.changed.connect(self._refresh)
         self._refresh()
 
@@ -96,5 +95,5 @@ class TargetBar(QWidget):
         self._aimed("The target is cleared.")
 
     def _aimed(self, text: str) -> None:
-        self._clinic.said.emit(text, False)
+        self._clinic.say(text)
         self._refresh()

@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from myocue.app.clinic.measuring.motions import MUSCLES, known_muscle
-from myocue.app.gui.cue.drawing.camera import Camera, scale_to_fit
+from myocue.app.gui.cue.drawing.camera import Camera
 from myocue.app.gui.cue.drawing.forearm_sketch import LENGTH_CM, ForearmSketch
 from myocue.app.gui.cue.drawing.leg_sketch import SITES, LegPicture, LegSketch
 from myocue.app.gui.cue.drawing.notes import draw_text
@@ -111,8 +111,7 @@ class BodyMap(QWidget):
         box = QRectF(left * across, _LINE + 6 + top * down, width * across, height * down).adjusted(
             6, 2, -6, -18
         )
-        sketch = sketch_of(picture, self._left)
-        return Camera(sketch.view, sketch.frame, box, scale_to_fit(sketch.frame, box), sketch.mirrored)
+        return sketch_of(picture, self._left).camera(box)
 
     def _nearest(self, point: QPointF) -> str:
         distance, name = min((QLineF(point, spot).length(), name) for name, spot in self.spots().items())

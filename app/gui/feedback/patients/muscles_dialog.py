@@ -30,6 +30,17 @@ _HELP = (
 )
 
 
+def name_muscles(clinic: ClinicState, parent: QWidget) -> None:
+    def ask(coach: Coach) -> None:
+        clinic.check_electrodes(coach)
+        dialog = MusclesDialog(clinic, coach, parent)
+        dialog.accepted.connect(lambda: clinic.do(lambda _: clinic.name_muscles(coach, dialog.sites)))
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()
+
+    clinic.do(ask)
+
+
 class MusclesDialog(QDialog):
     def __init__(self, clinic: ClinicState, coach: Coach, parent: QWidget) -> None:
         super().__init__(parent)
@@ -110,17 +121,12 @@ class MusclesDialog(QDialog):
         self.chosen.button(min(number + 1, len(self.names) - 1)).setChecked(True)
 
     def _suggest_sides(self) -> None:
-        """The only two sensors, on one muscle, are seldom on one side, where they would be averaged."""
+        """If a device's only two sensors name one muscle, they are most likely left and right."""
         names = {name.currentText().casefold() for name in self.names}
-        if (
-            len(self.names) == 2
-            and len(names) == 1
-            and all(names)
-            and not any(s.currentData() for s in self.sides)
-        ):
-            for box, side in zip(
-                self.sides, sorted(SIDES, key=lambda side: side != self._treated), strict=True
-            ):
+        one_muscle = len(self.names) == 2 and len(names) == 1 and all(names)
+        if one_muscle and not any(box.currentData() for box in self.sides):
+            treated_first = sorted(SIDES, key=lambda side: side != self._treated)
+            for box, side in zip(self.sides, treated_first, strict=True):
                 box.setCurrentIndex(box.findData(side))
 
     def _number_dots(self) -> None:

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
+from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import (
     QLineEdit,
@@ -10,7 +10,6 @@ from PySide6.QtWidgets import (
     QListWidgetItem,
     QPlainTextEdit,
     QStackedWidget,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -22,7 +21,7 @@ from myocue.app.gui.feedback.patients.programme_box import ProgrammeBox, wrappin
 from myocue.app.gui.feedback.patients.records_bar import RecordsBar
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.background import Background
-from myocue.app.gui.widgets.controls import Choice, button, configured, row
+from myocue.app.gui.widgets.controls import Choice, button, column, configured, row, widget_of
 from myocue.protocols.languages import shared_languages
 from myocue.protocols.words import Words
 
@@ -30,8 +29,6 @@ _CODE = Qt.ItemDataRole.UserRole
 
 
 class PatientsPage(QWidget):
-    exercise_wanted = Signal()
-
     def __init__(self, clinic: ClinicState) -> None:
         super().__init__()
         self._clinic = clinic
@@ -43,6 +40,7 @@ class PatientsPage(QWidget):
         self.list = configured(QListWidget(), accessibleName="Patients")
         self.list.setStyleSheet("QListView::item { padding: 5px }")
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.list.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # codes differ at their ends
         self.records = RecordsBar(clinic)
         self.record = _Record(clinic)
         self.programme = ProgrammeBox(clinic)
@@ -52,30 +50,21 @@ class PatientsPage(QWidget):
         )
         nobody.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._details.addWidget(nobody)
-        self._details.addWidget(both := QWidget())
-        both.setLayout(line := row(self.record, self.programme))
-        line.setContentsMargins(0, 0, 0, 0)
-        line.setSpacing(14)
-        for place in 0, 1:
-            line.setStretch(place, 1)
-        column = QVBoxLayout(left := QWidget())
+        both = row(self.record, self.programme, grow=[self.record, self.programme])
+        self._details.addWidget(widget_of(configured(both, spacing=14)))
+        left = widget_of(column(row(self.search, self.add_button), self.list, self.records))
         left.setFixedWidth(240)
-        column.setContentsMargins(0, 0, 8, 0)
-        column.addLayout(row(self.search, self.add_button))
-        column.addWidget(self.list)
-        column.addWidget(self.records)
-        self.setLayout(line := row(left, self._details))
-        line.setContentsMargins(0, 0, 0, 0)
+        left.setContentsMargins(0, 0, 8, 0)
+        self.setLayout(row(left, self._details))
 
         self._refill = QTimer(self, interval=0, singleShot=True)  # never while the list handles an event
         self._refill.timeout.connect(self._fill)
         self._reading = Background(self)
-        self._reading.failed.connect(lambda text: clinic.said.emit(text, True))
+        self._reading.failed.connect(clinic.warn)
         self.search.textChanged.connect(self._fill)
         self.search.returnPressed.connect(self._enter)
         self.list.itemSelectionChanged.connect(self._open_highlighted)
         self.list.itemActivated.connect(lambda item: item.setSelected(True))
-        self.programme.add_button.clicked.connect(self.exercise_wanted)
         clinic.file.opened.connect(self._show_open)
         clinic.station.sessions_changed.connect(self._reload)
         clinic.station.study_changed.connect(self._reload)
@@ -104,6 +93,7 @@ class PatientsPage(QWidget):
                 if typed.casefold() in patient.code.casefold():
                     self.list.addItem(item := QListWidgetItem(_lines(patient)))
                     item.setData(_CODE, patient.code)
+                    item.setToolTip(theme.plain_tip(patient.code))
             self.list.doItemsLayout()
             self.list.verticalScrollBar().setValue(scrolled)
             for item in map(self.list.item, range(self.list.count())):
@@ -178,14 +168,12 @@ class _Record(QWidget):
         for code, name in shared_languages().items():
             self.language.addItem(name, code)
         self.earned = theme.text_label(role="muted")
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.addLayout(row(self.earned, self.language))
-        column.addWidget(theme.text_label("Goals", "heading"))
-        column.addWidget(self.goals, 2)
-        column.addLayout(row(self.new_goal, self.remove_button))
-        column.addWidget(theme.text_label("Private notes", "heading"))
-        column.addWidget(self.notes, 3)
+        goals = theme.text_label("Goals", "heading"), self.goals, row(self.new_goal, self.remove_button)
+        notes = theme.text_label("Private notes", "heading"), self.notes
+        layout = column(row(self.earned, self.language), *goals, *notes)
+        layout.setStretchFactor(self.goals, 2)
+        layout.setStretchFactor(self.notes, 3)
+        self.setLayout(layout)
         self.new_goal.returnPressed.connect(self._add_goal)
         self.goals.itemChanged.connect(self._tick, Qt.ConnectionType.DirectConnection)
         self.goals.currentRowChanged.connect(lambda number: self.remove_button.setEnabled(number >= 0))

@@ -3,15 +3,16 @@
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QListWidget, QMenu, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QListWidget, QMenu, QPushButton, QWidget
 
 from myocue.app.clinic.coach import Coach
 from myocue.app.clinic.exercises.exercise import GAMES, Exercise
 from myocue.app.clinic.exercises.programmes import example_programme, examples
 from myocue.app.clinic.measuring.sites import electrodes_words
 from myocue.app.gui.feedback.clinic_state import ClinicState
+from myocue.app.gui.feedback.patients.muscles_dialog import name_muscles
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.controls import button, configured, row
+from myocue.app.gui.widgets.controls import button, column, configured, row
 from myocue.core.text.wording import listed, shown_unit
 
 
@@ -24,21 +25,8 @@ def wrapping_list(name: str) -> QListWidget:
     return made
 
 
-def name_muscles(clinic: ClinicState, parent: QWidget) -> None:
-    from myocue.app.gui.feedback.patients.muscles_dialog import MusclesDialog
-
-    def ask(coach: Coach) -> None:
-        clinic.check_electrodes(coach)
-        dialog = MusclesDialog(clinic, coach, parent)
-        dialog.accepted.connect(lambda: clinic.do(lambda _: clinic.name_muscles(coach, dialog.sites)))
-        dialog.finished.connect(dialog.deleteLater)
-        dialog.open()
-
-    clinic.do(ask)
-
-
 class ProgrammeBox(QWidget):
-    edit_wanted = Signal(int)  # the step
+    edit_wanted = Signal(object)  # the number of the step, or None for a new one
 
     def __init__(self, clinic: ClinicState) -> None:
         super().__init__()
@@ -51,7 +39,9 @@ class ProgrammeBox(QWidget):
             lambda: name_muscles(clinic, self),
         )
         self.steps = wrapping_list("Programme")
-        self.add_button = button("Add…", "Set an exercise, and add it to the programme", lambda: None)
+        self.add_button = button(
+            "Add…", "Set an exercise, and add it to the programme", lambda: self.edit_wanted.emit(None)
+        )
         self.edit_button = button(
             "Edit…", "Change the chosen exercise", lambda: self.edit_wanted.emit(self.steps.currentRow())
         )
@@ -68,15 +58,12 @@ class ProgrammeBox(QWidget):
             primary=True,
         )
         self.run_button.setMinimumHeight(40)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.addLayout(row(theme.text_label("Muscles", "heading"), None, self.name_button))
-        column.addWidget(self.muscles)
-        column.addSpacing(4)
-        column.addLayout(row(theme.text_label("Programme", "heading"), None, self.examples_button))
-        column.addWidget(self.steps, 1)
-        column.addLayout(row(self.add_button, self.edit_button, self.up_button, self.remove_button, None))
-        column.addWidget(self.run_button)
+        muscles = row(theme.text_label("Muscles", "heading"), None, self.name_button)
+        heading = row(theme.text_label("Programme", "heading"), None, self.examples_button)
+        edits = row(self.add_button, self.edit_button, self.up_button, self.remove_button, None)
+        self.setLayout(
+            column(muscles, self.muscles, heading, self.steps, edits, self.run_button, grow=[self.steps])
+        )
         self.steps.currentRowChanged.connect(self._enable)
         for signal in clinic.file.opened, clinic.file.edited, clinic.changed:
             signal.connect(self._refresh)
@@ -118,9 +105,8 @@ class ProgrammeBox(QWidget):
         left_out = (
             f" Steps that need a sensor on the {listed(lacking).lower()} are left out." if lacking else ""
         )
-        clinic.said.emit(
-            f"This is an example, and claims no clinical effect: edit it to suit the patient.{left_out}",
-            False,
+        clinic.say(
+            f"This is an example, and claims no clinical effect: edit it to suit the patient.{left_out}"
         )
 
     def _move_up(self) -> None:

@@ -34,9 +34,11 @@ class RecordsBar(QWidget):
         super().__init__()
         self._clinic = clinic
         self.rename_button = button("Rename…", "Give the open patient another code", self._rename)
-        self.erase_button = button("Erase…", "Delete all that is kept of the open patient", self._find)
+        self.erase_button = button(
+            "Erase…", "Delete all that is kept of the open patient", self._start_erasing
+        )
         self.backup_button = button("Back up…", "Save the whole study folder in one file", self._back_up)
-        self.restore_button = button("Restore…", "Bring back the files of a backup", self._compare)
+        self.restore_button = button("Restore…", "Bring back the files of a backup", self._start_restoring)
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         for k, each in enumerate(
@@ -54,12 +56,12 @@ class RecordsBar(QWidget):
             each.setEnabled(bool(self._clinic.patient.code))
 
     def _work(self, words: str, call: Callable[[], T], then: Callable[[T], object]) -> None:
-        """With the patient closed and their file saved, so that no late save can undo the work."""
+        """Close and save the patient before `call`, so that no late save can undo it."""
         clinic = self._clinic
         code = clinic.patient.code
         clinic.open_patient("")
         saved = clinic.file.saved()
-        clinic.said.emit(words, False)
+        clinic.say(words)
         self.working.emit(True)
 
         def work() -> T:
@@ -75,7 +77,7 @@ class RecordsBar(QWidget):
         self.disk.run(
             work,
             lambda answer: end(partial(then, answer)),
-            lambda text: end(partial(clinic.said.emit, text, True)),
+            lambda text: end(partial(clinic.warn, text)),
         )
 
     def _ask(self, title: str, text: str, choices: list[str], files: list[str]) -> str:
@@ -104,7 +106,7 @@ class RecordsBar(QWidget):
         if agreed and new_code != code:
             self._work("Renaming…", partial(rename_patient, clinic.station.study, code, new_code), renamed)
 
-    def _find(self) -> None:
+    def _start_erasing(self) -> None:
         clinic = self._clinic
         self._work(
             "Finding the files…", partial(belongings, clinic.station.study, clinic.patient.code), self._erase
@@ -122,7 +124,7 @@ class RecordsBar(QWidget):
         ):
             clinic.open_patient("")
             done = f"{found.code} is erased: {counted(len(files), 'file')} deleted."
-            self._work("Erasing…", partial(erase_patient, found), lambda _: clinic.said.emit(done, False))
+            self._work("Erasing…", partial(erase_patient, found), lambda _: clinic.say(done))
 
     def _back_up(self) -> None:
         study = self._clinic.station.study
@@ -133,12 +135,12 @@ class RecordsBar(QWidget):
 
         def say(count: int) -> None:
             words = f"Saved {counted(count, 'file')} in {path}. It is not encrypted."
-            self._clinic.said.emit(words, False)
+            self._clinic.say(words)
 
         # The dialog asked about replacing that name only.
         self._work("Backing up…", partial(backup.back_up, study, path, force=path == Path(name)), say)
 
-    def _compare(self) -> None:
+    def _start_restoring(self) -> None:
         study = self._clinic.station.study
         if name := QFileDialog.getOpenFileName(self, "Restore a backup", str(study.parent), _KINDS)[0]:
             self._work(
@@ -150,7 +152,7 @@ class RecordsBar(QWidget):
     def _restore(self, path: Path, found: backup.Comparison) -> None:
         clinic = self._clinic
         if not (found.missing or found.different):
-            clinic.said.emit("The study already has everything in that backup.", False)
+            clinic.say("The study already has everything in that backup.")
             return
         lines = []
         choices = []
@@ -177,6 +179,6 @@ class RecordsBar(QWidget):
                 if done.different
                 else ""
             )
-            clinic.said.emit(f"Restored {counted(len(done.missing), 'missing file')}{others}.", False)
+            clinic.say(f"Restored {counted(len(done.missing), 'missing file')}{others}.")
 
         self._work("Restoring…", partial(backup.restore, path, clinic.station.study, replace=replace), say)

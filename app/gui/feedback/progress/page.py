@@ -14,7 +14,6 @@ from PySide6.QtWidgets import (
     QTabBar,
     QTableWidget,
     QTableWidgetItem,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -22,17 +21,19 @@ from myocue.app.clinic import changes, rows
 from myocue.app.clinic.progress import PatientProgress, read_progress, recover_visits
 from myocue.app.clinic.records.register import remove_visit, removed_visits, restore_visit
 from myocue.app.clinic.reports.charts import Chart, charts
+from myocue.app.clinic.visit import Visit
 from myocue.app.gui.feedback.clinic_state import ClinicState
 from myocue.app.gui.feedback.progress.chart_view import ChartView
 from myocue.app.gui.feedback.progress.printing import SummaryButtons
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.background import Background
-from myocue.app.gui.widgets.controls import button, configured, row, scrolling
+from myocue.app.gui.widgets.controls import button, column, configured, row, scrolling, widget_of
 from myocue.app.gui.widgets.verdict import VerdictView
 from myocue.core.text.wording import counted
 
 _CHARTS = 1  # the tab
 _CHARTS_A_ROW = 3
+_CODE_WIDTH = 260  # pixels that the smallest window has for the title's code and the undo button
 
 
 def _table(name: str, heads: tuple[str, ...]) -> QTableWidget:
@@ -63,6 +64,11 @@ def _fill(table: QTableWidget, body: list[list[str]], tips: list[str]) -> None:
             table.setItem(line, place, item := QTableWidgetItem(cell.replace("\n", "   \n") + "   "))
             item.setToolTip(theme.plain_tip(f"{cells[0]}\n{tip}"))
         table.setRowHeight(line, 12 + 20 * max(len(cell.splitlines()) for cell in cells))
+
+
+def _tip(visit: Visit) -> str:
+    outcomes = [f"{outcome.exercise.aim}: {outcome.words}" for outcome in visit.outcomes]
+    return "\n".join([visit.path.name, *outcomes, *map(str, visit.concerns)])
 
 
 class ProgressPage(QWidget):
@@ -96,7 +102,7 @@ class ProgressPage(QWidget):
         self._lay_out()
 
         self._reading = Background(self)
-        self._reading.failed.connect(lambda text: clinic.said.emit(text, True))
+        self._reading.failed.connect(clinic.warn)
         self._soon = QTimer(self, interval=50, singleShot=True)
         self._soon.timeout.connect(self._read)
         self.tabs.currentChanged.connect(self._turn)
@@ -109,37 +115,22 @@ class ProgressPage(QWidget):
     def _lay_out(self) -> None:
         for name in "What changed", "Charts", "Visits":
             self.tabs.addTab(name)
-        changed = QVBoxLayout()
-        drawn = QVBoxLayout()
-        visits = QVBoxLayout()
         self.changes.horizontalHeader().setStretchLastSection(False)
         self.changes.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        aside = QVBoxLayout(beside := QWidget())
-        aside.setContentsMargins(0, 0, 0, 0)
-        aside.addWidget(theme.text_label("The latest visit", "heading"))
-        aside.addWidget(self.verdict)
-        aside.addWidget(self.record, 1)
-        scroll = scrolling(beside)
-        scroll.setFixedWidth(230)
-        changed.addLayout(row(self.changes, scroll))
+        latest = column(
+            theme.text_label("The latest visit", "heading"), self.verdict, self.record, grow=[self.record]
+        )
+        aside = scrolling(widget_of(latest))
+        aside.setFixedWidth(230)
         self._grid.setContentsMargins(0, 0, 0, 0)
-        drawn.addWidget(scrolling(sheet := QWidget()))
-        sheet.setLayout(self._grid)
         self._grid.setAlignment(Qt.AlignmentFlag.AlignTop)
-        visits.addWidget(self.table)
-        visits.addLayout(row(self.remove_button, self.simulated, None))
-        for layout in changed, drawn, visits:
-            layout.setContentsMargins(0, 0, 0, 0)
-            self._pages.addWidget(page := QWidget())
-            page.setLayout(layout)
+        self._pages.addWidget(widget_of(row(self.changes, aside)))
+        self._pages.addWidget(scrolling(widget_of(self._grid)))
+        self._pages.addWidget(widget_of(column(self.table, row(self.remove_button, self.simulated, None))))
         self._pages.addWidget(self.empty)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.addLayout(top := row(self.title, self.origin, self.tabs, None, self.undo_button, self.summary))
+        top = row(self.title, self.origin, self.tabs, None, self.undo_button, self.summary)
         top.setAlignment(self.origin, Qt.AlignmentFlag.AlignVCenter)
-        column.addWidget(self._pages, 1)
-        column.addWidget(self.explained)
-        column.addWidget(self.notes)
+        self.setLayout(column(top, self._pages, self.explained, self.notes, grow=[self._pages]))
 
     def showEvent(self, event: QShowEvent) -> None:
         self.reload()
@@ -174,7 +165,7 @@ class ProgressPage(QWidget):
         self.progress = progress
         self._removed = removed
         if recovered:
-            self._clinic.said.emit(" ".join(recovered), False)
+            self._clinic.say(" ".join(recovered))
         if progress.real:
             self.simulated.setChecked(False)
         self.simulated.setVisible(bool(progress.left_out) or self.simulated.isChecked())
@@ -197,24 +188,18 @@ class ProgressPage(QWidget):
     def _show_visits(self, progress: PatientProgress) -> None:
         count = len(progress.rows)
         patient = self._clinic.patient
-        code = self.title.fontMetrics().elidedText(progress.subject, Qt.TextElideMode.ElideRight, 110)
+        room = _CODE_WIDTH - (self.undo_button.sizeHint().width() if self._removed else 0)
+        code = self.title.fontMetrics().elidedText(progress.subject, Qt.TextElideMode.ElideMiddle, room)
+        self.title.setToolTip(theme.plain_tip(progress.subject))
         self.title.setText(f"{code}: {counted(count, 'visit')}")
         self._show_charts(charts(progress))
         self.verdict.show_concerns(progress.concerns)
         changed = progress.changes
         _fill(self.changes, [change.cells() for change in changed], [change.dates for change in changed])
         latest_first = progress.rows[::-1]
-        tips = [
-            "\n".join(
-                [
-                    each.visit.path.name,
-                    *(f"{o.exercise.aim}: {o.words}" for o in each.visit.outcomes),
-                    *map(str, each.visit.concerns),
-                ]
-            )
-            for each in latest_first
-        ]
-        _fill(self.table, [each.cells() for each in latest_first], tips)
+        _fill(
+            self.table, [each.cells() for each in latest_first], [_tip(each.visit) for each in latest_first]
+        )
         goals = "\n".join(f"{'☑' if goal.reached else '☐'} {goal.words}" for goal in patient.goals)
         parts = {"Goals": goals, "Private notes": patient.notes.strip()}
         self.record.setPlainText("\n\n".join(f"{name}\n{text}" for name, text in parts.items() if text))
@@ -255,5 +240,5 @@ class ProgressPage(QWidget):
             self._reading.run(lambda: restore_visit(path), lambda _: self._moved("The visit is back."))
 
     def _moved(self, words: str) -> None:
-        self._clinic.said.emit(words, False)
+        self._clinic.say(words)
         self._clinic.station.sessions_changed.emit()

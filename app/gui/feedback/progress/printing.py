@@ -28,10 +28,9 @@ class SummaryButtons(QWidget):
         )
         self.version.addItem("Summary", False)
         self.version.addItem("Take-home", True)
-        self.setLayout(line := row(self.version, self.pdf_button, self.print_button))
-        line.setContentsMargins(0, 0, 0, 0)
+        self.setLayout(row(self.version, self.pdf_button, self.print_button))
         self._drawing = Background(self)
-        self._drawing.failed.connect(lambda text: clinic.said.emit(text, True))
+        self._drawing.failed.connect(clinic.warn)
 
     def _save(self) -> None:
         progress = self._progress()
@@ -48,8 +47,8 @@ class SummaryButtons(QWidget):
             # The dialog asked about replacing that name only.
             save_summary(progress, path, force=path == Path(name), take_home=take_home)
 
-        self._clinic.said.emit("Preparing the page…", False)
-        self._drawing.run(save, lambda _: self._clinic.said.emit(f"Saved {path}", False))
+        self._clinic.say("Preparing the page…")
+        self._drawing.run(save, lambda _: self._clinic.say(f"Saved {path}"))
 
     def _print(self) -> None:
         progress = self._progress()
@@ -64,7 +63,7 @@ class SummaryButtons(QWidget):
 
             return [QImage.fromData(page) for page in pictures(progress, take_home)]
 
-        self._clinic.said.emit("Preparing the page…", False)
+        self._clinic.say("Preparing the page…")
         self._drawing.run(draw, lambda pages: self._send(pages, printer))
 
     def _send(self, pages: list[QImage], printer: QPrinter) -> None:
@@ -80,4 +79,4 @@ class SummaryButtons(QWidget):
             fitted.moveCenter(room.center())
             painter.drawImage(fitted, page)
         painter.end()
-        self._clinic.said.emit("The summary was sent to the printer.", False)
+        self._clinic.say("The summary was sent to the printer.")

@@ -47,7 +47,7 @@ class Balloon(PatientScene):
         self._sparks = Sparks()
 
     def paint_still(self, painter: QPainter, width: float) -> None:
-        sky = scene.upright(0, 540, "#27306e", "#5d4a96", "#c76f95", "#ffc08a")
+        sky = scene.gradient(0, 540, "#27306e", "#5d4a96", "#c76f95", "#ffc08a")
         painter.fillRect(QRectF(0, 0, width, HEIGHT), sky)
         scene.glow(painter, 0.2 * width, 480, 300, "#ffe2a8", 0.8)
         disc(painter, 0.2 * width, 480, 52, "#fff0c9")
@@ -126,7 +126,7 @@ class Balloon(PatientScene):
         for share, ink in _GORES:
             painter.fillPath(_envelope(share), QColor(ink))
         painter.fillPath(
-            _envelope(1), scene.upright(-60, 62, translucent("white", 0.12), QColor(60, 20, 70, 70))
+            _envelope(1), scene.gradient(-60, 62, translucent("white", 0.12), QColor(60, 20, 70, 70))
         )
         fill(painter, "#b9773f")
         painter.drawRoundedRect(QRectF(-15, 86, 30, 19), 4, 4)

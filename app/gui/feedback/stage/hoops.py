@@ -42,10 +42,10 @@ class Hoops(PatientScene):
         self._sparks = Sparks()
 
     def paint_still(self, painter: QPainter, width: float) -> None:
-        painter.fillRect(QRectF(0, 0, width, HEIGHT), scene.upright(0, 500, "#2f7fc6", "#7cc4ea", "#e4f3ec"))
+        painter.fillRect(QRectF(0, 0, width, HEIGHT), scene.gradient(0, 500, "#2f7fc6", "#7cc4ea", "#e4f3ec"))
         scene.glow(painter, 0.84 * width, 95, 260, "#fff6d0", 0.75)
         disc(painter, 0.84 * width, 95, 42, "#fffbe8")
-        scene.hills(painter, width, 500, 190, 130, scene.upright(330, 520, "#9cc6e0", "#cfe8ea"), 300)
+        scene.hills(painter, width, 500, 190, 130, scene.gradient(330, 520, "#9cc6e0", "#cfe8ea"), 300)
 
     def paint(self, painter: QPainter, now: Moment) -> None:
         self._flown += now.step_s * (_SPEEDS[0] + (_SPEEDS[1] - _SPEEDS[0]) * now.trying)

@@ -35,7 +35,7 @@ class Lake(PatientScene):
 
     def paint_still(self, painter: QPainter, width: float) -> None:
         painter.fillRect(
-            QRectF(0, 0, width, _SHORE), scene.upright(0, _SHORE, "#0d1636", "#23407a", "#5f86b5")
+            QRectF(0, 0, width, _SHORE), scene.gradient(0, _SHORE, "#0d1636", "#23407a", "#5f86b5")
         )
         x, y = _MOON[0] * width, _MOON[1]
         scene.glow(painter, x, y, 230, "#dfeaff", 0.55)
@@ -122,7 +122,7 @@ class Lake(PatientScene):
     def _paint_lantern(self, painter: QPainter, x: float, layer: int, nearer: float) -> None:
         y = float(self._water(np.array([x]), layer)[0]) + nearer
         scene.glow(painter, x, y - 16, 70, "#ffbe5c", 0.6)
-        fill(painter, scene.upright(y - 36, y, "#ff9f45", "#fff0b8"))
+        fill(painter, scene.gradient(y - 36, y, "#ff9f45", "#fff0b8"))
         painter.drawRoundedRect(QRectF(x - 14, y - 36, 28, 36), 6, 6)
         fill(painter, "#5b3320")
         painter.drawRoundedRect(QRectF(x - 19, y - 3, 38, 7), 3, 3)

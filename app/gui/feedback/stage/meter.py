@@ -41,7 +41,7 @@ def paint_meter(painter: QPainter, box: QRectF, now: Moment) -> None:
 
 def _spotlight(painter: QPainter, x: float) -> None:
     scene.disc(painter, x, HEIGHT / 2, _SPOTLIGHT + 12, translucent("white", 0.05))
-    scene.disc(painter, x, HEIGHT / 2, _SPOTLIGHT, scene.upright(0, HEIGHT, "#33588a", "#24416b"))
+    scene.disc(painter, x, HEIGHT / 2, _SPOTLIGHT, scene.gradient(0, HEIGHT, "#33588a", "#24416b"))
 
 
 class ShownMovement(PatientScene):
@@ -129,25 +129,16 @@ class LeftAndRight(PatientScene):
             self._shares[k] = now.glide(self._shares[k], levels[k] / (self._top or 1), 0.1)
             box = QRectF(middle + (2 * k - 1) * reach - 75, 40, 150, 460)
             _bar(painter, box, self._shares[k], ink)
-            draw_text(
-                painter,
-                box_at(QPointF(box.center().x(), 548), 190, 66),
-                now.shown.language.say(side),
-                scene.WHITE,
-                bold=True,
-            )
+            below = box_at(QPointF(box.center().x(), 548), 190, 66)
+            draw_text(painter, below, now.shown.language.say(side), scene.WHITE, bold=True)
         tilt = 0.0 if symmetry is None else (self._shares[0] - self._shares[1]) / max(0.01, *self._shares)
         self._paint_beam(painter, QPointF(middle, 410), reach - 125, tilt)
         if symmetry is None:
             return
         figure = f"{symmetry:.0f}%"
         draw_text(painter, box_at(QPointF(middle, 150), 2 * reach - 190, 170), figure, scene.WHITE, bold=True)
-        draw_text(
-            painter,
-            box_at(QPointF(middle, 252), 2 * reach - 190, 50),
-            now.shown.language.say("symmetry"),
-            scene.PALE,
-        )
+        caption = box_at(QPointF(middle, 252), 2 * reach - 190, 50)
+        draw_text(painter, caption, now.shown.language.say("symmetry"), scene.PALE)
 
     def _paint_beam(self, painter: QPainter, pivot: QPointF, half: float, tilt: float) -> None:
         """It leans as a line between the bars' tops would."""

@@ -114,15 +114,10 @@ def _draw_place(painter: QPainter, box: QRectF, muscle: str, share: float, left:
     radius = 0.42 * box.width()
     if place := place_of(muscle):
         sketch = sketch_of(place.picture, left)
-        camera = Camera(sketch.view, sketch.frame, box, scale_to_fit(sketch.frame, box), sketch.mirrored)
+        camera = sketch.camera(box)
         sketch.paint(painter, camera)
         spot = camera.point(place.point)
         radius = 0.1 * box.width()
     for ring, opacity in (1, 0.25), (0.72, 0.45), (0.45, 1):
-        scene.disc(
-            painter,
-            spot.x(),
-            spot.y(),
-            ring * radius * (0.55 + 0.45 * share),
-            translucent("#12b5a0", opacity),
-        )
+        size = ring * radius * (0.55 + 0.45 * share)
+        scene.disc(painter, spot.x(), spot.y(), size, translucent("#12b5a0", opacity))

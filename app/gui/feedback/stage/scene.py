@@ -41,6 +41,7 @@ class Moment:
     trying: float = 0.0  # from 0 in a rest to 1 in a try
 
     def glide(self, value: float, goal: float, seconds: float) -> float:
+        """One frame of exponential smoothing, with a time constant of `seconds`."""
         return goal + (value - goal) * math.exp(-self.step_s / seconds)
 
     def advance(self, shown: Showing, step_s: float) -> None:
@@ -61,7 +62,7 @@ class PatientScene(ABC):
         self._still = QPixmap()
 
     def paint_still(self, painter: QPainter, width: float) -> None:
-        painter.fillRect(QRectF(0, 0, width, HEIGHT), upright(0, HEIGHT, DUSK, NIGHT))
+        painter.fillRect(QRectF(0, 0, width, HEIGHT), gradient(0, HEIGHT, DUSK, NIGHT))
 
     @abstractmethod
     def paint(self, painter: QPainter, now: Moment) -> None: ...
@@ -78,11 +79,12 @@ class PatientScene(ABC):
         return self._still
 
 
-def upright(top: float, bottom: float, *colours: str | QColor) -> QBrush:
-    gradient = QLinearGradient(0, top, 0, bottom)
+def gradient(top: float, bottom: float, *colours: str | QColor) -> QBrush:
+    """Through the `colours`, from the top down."""
+    shades = QLinearGradient(0, top, 0, bottom)
     for k, colour in enumerate(colours):
-        gradient.setColorAt(k / (len(colours) - 1), QColor(colour))
-    return QBrush(gradient)
+        shades.setColorAt(k / (len(colours) - 1), QColor(colour))
+    return QBrush(shades)
 
 
 def blend(first: str, second: str, share: float) -> QColor:
@@ -201,14 +203,8 @@ class Sparks:
         for x, y, reach, began_s in self._bursts:
             age = (now.time_s - began_s) / self._LIFE_S
             out = reach * (1 - (1 - age) ** 3)
+            size = 5 + reach / 16
             for k in range(9):
                 angle = 2 * math.pi * k / 9 + reach
                 ink = translucent(GOLD if k % 3 else WHITE, 1 - age**2)
-                star(
-                    painter,
-                    x + out * math.cos(angle),
-                    y + out * math.sin(angle),
-                    5 + reach / 16,
-                    ink,
-                    3 * age,
-                )
+                star(painter, x + out * math.cos(angle), y + out * math.sin(angle), size, ink, 3 * age)

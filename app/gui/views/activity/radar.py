@@ -34,7 +34,7 @@ class Radar(Canvas):
         super().__init__("Pattern")
         self.setToolTip("The further from the middle, the harder that muscle works.")
         self.names: list[str] = []
-        self._spokes_found: list[tuple[str, list[int]]] = []
+        self._spoke_channels: list[tuple[str, list[int]]] = []
         self._now: Values = np.empty(0)  # for each channel
         self.target_values: Values | None = None
         self.target_name = ""
@@ -52,13 +52,13 @@ class Radar(Canvas):
     def reset(self, info: StreamInfo) -> None:
         found = spokes(info.layout or ring(len(info.channels)), info.channels)
         self.names, self._members = [name for name, _ in found], membership([group for _, group in found])
-        self._spokes_found = found
+        self._spoke_channels = found
         self._now = np.zeros(len(info.channels))
         self._history.clear()
         self.clear_target()
 
     def name_muscles(self, muscles: Mapping[int, str]) -> None:
-        self.names = [muscles.get(group[0], name) for name, group in self._spokes_found]
+        self.names = [muscles.get(group[0], name) for name, group in self._spoke_channels]
         self.update()
 
     def show_values(self, channels: Values, time_s: float) -> None:
@@ -68,14 +68,14 @@ class Radar(Canvas):
             self._history.append((time_s, channels))
             while self._history[0][0] < time_s - PEAK_HOLD_S:
                 self._history.popleft()
-            self._recall()
+            self._update_step_shapes()
             self.update_backdrop()
         self._repaint_changes()
 
     def rescale(self) -> None:
         """After a change of the scale or the target."""
         if self._history:
-            self._recall()
+            self._update_step_shapes()
             self._painted, self._painted_score = self._shapes(), self._score_text()
         self.update()
 
@@ -134,7 +134,7 @@ class Radar(Canvas):
     def _spokes(self, channels: Values) -> Values:
         return fold(self._scale.convert(channels), self._members)
 
-    def _recall(self) -> None:
+    def _update_step_shapes(self) -> None:
         """Work out what changes only from one step to the next."""
         self._rim = self._top()
         times = np.array([time_s for time_s, _ in self._history])
@@ -166,9 +166,9 @@ class Radar(Canvas):
     def _score_text(self) -> str:
         if (score := self.score) is None:
             return ""
-        return "–" if self._waiting() else f"{score:.0%}"
+        return "–" if self._unscored_rest() else f"{score:.0%}"
 
-    def _waiting(self) -> bool:
+    def _unscored_rest(self) -> bool:
         """Rest has a shape too, and would score well against an even target."""
         return self._scale.resting and not self._captured
 
@@ -250,5 +250,5 @@ class Radar(Canvas):
         words = QRectF(figure.left(), figure.bottom(), _SCORE_WIDTH + 20, 19)
         if not self._beside:
             words = QRectF(figure.right() + 6, figure.top(), area.width() - _SCORE_WIDTH - 6, 19)
-        write(painter, words, "Tense to match" if self._waiting() else "match with", LEFT)
+        write(painter, words, "Tense to match" if self._unscored_rest() else "match with", LEFT)
         write(painter, words.translated(0, 19), self.target_name, LEFT, theme.WARN)

@@ -60,7 +60,7 @@ def test_a_subject_who_never_moved_records_again_and_a_wrong_fit_is_not_chosen(w
 
     window.station.connect_device("sim")
     record(page.judgement.again_button)
-    wait(lambda: abs(page.sight.play.hand.joints.get("wrist_flexion", 0)) > 10)
+    wait(lambda: abs(page.view.play.hand.joints.get("wrist_flexion", 0)) > 10)
     old = control.bar.chosen.path
     assert control.bar.chosen.pipeline.verdict == "good" and "100%" in page.judgement.score.text()
     look(window, "control-judged")

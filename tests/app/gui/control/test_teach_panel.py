@@ -25,7 +25,7 @@ def test_a_missed_movement_is_hinted_at_taught_and_undone(window, tmp_path):
     click(page.start_button)
     click_tab(page.details.tabBar(), "Teach it")
     wait(lambda: panel.attempt and panel.attempt.finished)
-    assert page.subject_sight.play.hint.text() == "ulnar: a little stronger" and not page.output.commands
+    assert page.subject_view.play.hint.text() == "ulnar: a little stronger" and not page.output.commands
     look(window, "control-nearly")
 
     choose(panel.correct_button, "flexion")

@@ -21,13 +21,13 @@ def test_a_model_moves_the_hand_as_its_table_says_and_refuses_another_device(win
     wait(lambda: "The device has 5 channels, but the model has 4" in page.status.text())
     window.station.connect_device(f"replay:{tmp_path / 'fits.h5'},loop=yes")
     click(page.start_button)
-    wait(lambda: page.sight.play.hand.joints.get("wrist_flexion", 0) < -5)
+    wait(lambda: page.view.play.hand.joints.get("wrist_flexion", 0) < -5)
     assert {command.label for command in page.output.commands} == {"b"}
     look(window, "control-try-it")
     page.table.fields["b", "hand"].setCurrentText("pronation")
     page.table.fields["b", "output"].setText("turn")
     page.table.fields["b", "output"].editingFinished.emit()
-    wait(lambda: page.sight.play.hand.joints.get("pronation", 0) > 5)
+    wait(lambda: page.view.play.hand.joints.get("pronation", 0) > 5)
     assert window.station.outputs.names["b"] == "turn"
     click_tab(window.control.pages.tabBar(), "Tracking")
     assert window.station.model is None

@@ -5,7 +5,7 @@ import pytest
 from pixels import grabbed, painted, where
 
 from myocue.app.gui.cue.drawing.solids import CLOTH, SKIN
-from myocue.app.gui.cue.hand import ABOVE, ANGLED, RANGES, SIDE, HandView, draw_hand
+from myocue.app.gui.cue.hand import RANGES, HandView, draw_hand
 from myocue.app.gui.widgets import theme
 from myocue.protocols.poses import grip_joints
 
@@ -25,11 +25,11 @@ def test_five_degrees_of_any_joint_show_and_the_sleeve_stays_put(joint):
 
 
 def test_the_hand_goes_the_way_of_its_angle():
-    def height(joints, view):
-        return -np.argwhere(where(picture(joints, view=view), SKIN))[:, 0].mean()
+    def height(joints):
+        return -np.argwhere(where(picture(joints), SKIN))[:, 0].mean()
 
-    assert height({"wrist_radial": 20}, SIDE) > height({}, SIDE) > height({"wrist_radial": -20}, SIDE)
-    assert height({"wrist_flexion": -40}, ABOVE) > height({}, ABOVE) > height({"wrist_flexion": 40}, ABOVE)
+    assert height({"wrist_radial": 20}) > height({}) > height({"wrist_radial": -20})
+    assert height({"wrist_flexion": -40}) > height({}) > height({"wrist_flexion": 40})
 
 
 def test_the_left_hand_is_the_mirror_image():
@@ -42,13 +42,12 @@ def test_wild_angles_are_held_to_what_a_hand_can_do():
     assert (picture({"pronation": math.nan, "elbow_flexion": 40}) == picture({})).all()
 
 
-@pytest.mark.parametrize("view", [ANGLED, SIDE, ABOVE])
-def test_the_hand_never_leaves_its_box(view):
+def test_the_hand_never_leaves_its_box():
     rng = np.random.default_rng(1)
     for _ in range(30):
         joints = grip_joints(-1) | {joint: rng.choice(RANGES[joint]) for joint in list(RANGES)[:3]}
         joints["pronation"] = rng.uniform(-100, 100)
-        drawn = ~where(picture(joints, view=view), theme.PANEL)
+        drawn = ~where(picture(joints), theme.PANEL)
         assert drawn.sum() == drawn[1:-1, 1:-1].sum()
 
 

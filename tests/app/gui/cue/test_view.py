@@ -24,8 +24,10 @@ def view(qtbot):
 
 def test_the_view_counts_holds_and_mirrors(view):
     steps = build_timeline(load_protocol("hand-gestures"), 0, repetitions=10, movements=["point"])
-    view.show_cue(Cue("move", steps[2], steps[3], 1.5, 3.0))
-    assert view.words()[:2] == ("Hold", "Point") and view.words()[3].startswith("3 of 10")
+    cue = Cue("move", steps[2], steps[3], 1.5, 3.0)
+    view.show_cue(cue)
+    text = view.text()
+    assert (text.banner, text.heading) == ("Hold", "Point") and text.footer.startswith("3 of 10")
 
     def sleeve_from_hand():
         pixels = grabbed(view)[100:]
@@ -33,7 +35,8 @@ def test_the_view_counts_holds_and_mirrors(view):
 
     right = sleeve_from_hand()
     assert sleeve_from_hand() == pytest.approx(right, abs=0.5)  # now from the kept picture
-    view.set_side("left")
+    view.prepare(None, "left", "en")
+    view.show_cue(cue)
     assert right > 30 and sleeve_from_hand() == pytest.approx(-right, abs=2)
 
 
@@ -76,7 +79,7 @@ def test_every_word_on_the_screen_can_be_translated(view, monkeypatch, name):
     monkeypatch.setattr(
         Words, "say", lambda self, text, **values: said.add(text) or say(self, text, **values)
     )
-    view.set_language(protocol, "es")
+    view.prepare(protocol, "right", "es")
     for step in build_timeline(protocol, 0, repetitions=1):
         for stage, seconds in ("break", 0), ("ready", 0), ("move", 0.1), ("move", 0.4), ("move", 0.99):
             view.show_cue(Cue(stage, step, step, seconds * step.move_s, step.move_s, step.break_text))
@@ -85,7 +88,7 @@ def test_every_word_on_the_screen_can_be_translated(view, monkeypatch, name):
         untranslated(protocol, "xx")
     )
     view.show_cue(Cue("done"))
-    assert view.words()[0] == "Hemos terminado. Gracias"
+    assert view.text().banner == "Hemos terminado. Gracias"
 
 
 def test_the_banner_follows_the_theme(qtbot, qapp):
