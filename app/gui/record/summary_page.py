@@ -28,6 +28,7 @@ class SummaryPage(QWidget):
     again = Signal()
     resume_asked = Signal(object)
     missing_asked = Signal(object)
+    flagged_asked = Signal(object)
 
     def __init__(self) -> None:
         super().__init__()
@@ -56,15 +57,16 @@ class SummaryPage(QWidget):
             lambda: self.missing_asked.emit(self.path),
             primary=True,
         )
+        tip = "Cue them again, into the same file. Each is rejected once its repeat is done"
+        self.repeat_flagged = button("", tip, lambda: self.flagged_asked.emit(self.path))
         layout = QVBoxLayout(self)
-        for widget in (self.title, self.problem, self.text):
-            layout.addWidget(widget)
+        layout.addWidget(self.title)
+        layout.addLayout(row(self.problem, self.repeat_flagged, grow=[self.problem]))
+        layout.addWidget(self.text)
         layout.addWidget(self.table, 1)
         layout.addWidget(self.notes)
         again = button("Record another", "Back to the subject and protocol", self.again.emit)
-        bottom = row(again, self.resume, self.record_missing)
-        bottom.insertWidget(0, self.next_step, 1)
-        layout.addLayout(bottom)
+        layout.addLayout(row(self.next_step, again, self.resume, self.record_missing, grow=[self.next_step]))
 
     def show_run(self, path: Path, title: str = "", error: str = "") -> None:
         """With no `title`, it says whether the run is complete."""
@@ -74,13 +76,15 @@ class SummaryPage(QWidget):
         planned: list[str] = []
         missing: list[int] = []
         pending: list[int] = []
+        flagged: list[int] = []
         trials: list[Trial] = []
         try:
             text = summarise(path, by_movement=False)[1]
             with open_session(path) as session:
                 planned = session.meta.plan.get("order", [])
                 missing = missing_steps(session)
-                pending = remaining(session).steps
+                left = remaining(session)
+                pending, flagged = left.steps, left.flagged
                 trials = session.trials
                 notes = [f"Note at {minutes(e.time_s)}: {e.text}" for e in session.events if e.kind == "note"]
         except MyocueError as unreadable:
@@ -97,15 +101,17 @@ class SummaryPage(QWidget):
         problem = error or _flag_warning(trials)
         self.problem.setText(problem)
         self.problem.setVisible(bool(problem))
+        self.repeat_flagged.setText(f"Repeat {counted(len(flagged), 'flagged trial')}")
+        self.repeat_flagged.setVisible(bool(flagged) and not error)
         self.text.setText(text)
         self.notes.setPlainText("\n".join(notes))
         self.notes.setVisible(bool(notes))
-        passed_over = bool(set(missing) - set(pending))
+        skipped = bool(set(missing) - set(pending))
         wanted = f"{len(missing)} missing trials" if len(missing) > 1 else "missing trial"
         self.record_missing.setText(f"Record the {wanted}")
-        self.record_missing.setVisible(passed_over)
+        self.record_missing.setVisible(skipped)
         self.resume.setVisible(bool(pending) or journal_path(path).exists())
-        set_primary(self.resume, not passed_over)
+        set_primary(self.resume, not skipped)
         self._fill(planned, Counter(planned[step] for step in missing), trials)
 
     def _fill(self, planned: list[str], missing: Counter[str], trials: list[Trial]) -> None:

@@ -181,11 +181,13 @@ def practice_plan(plan: Plan) -> Plan:
     return Plan(plan.protocol, steps, list(range(len(steps))), plan.meta)
 
 
-def resumed_plan(path: Path, *, missing: bool = False, again: Collection[str] = ()) -> Plan:
+def resumed_plan(
+    path: Path, *, missing: bool = False, flagged: bool = False, again: Collection[str] = ()
+) -> Plan:
     """The steps that the session at `path` has not done, after recovering it if need be.
 
-    `missing` adds those that were skipped or rejected. `again` adds every step of the movements that it
-    names, whose kept trials are each rejected once the new take is done.
+    `missing` adds those that were skipped or rejected, and `flagged` those whose trial was flagged. `again`
+    adds every step of the movements that it names. A kept trial is rejected once its new take is done.
     """
     if journal_path(path).exists():
         recover(path)
@@ -213,6 +215,8 @@ def resumed_plan(path: Path, *, missing: bool = False, again: Collection[str] = 
     added = {k for k, step in enumerate(steps) if step.movement.label in again}
     if missing:
         added.update(lacking)
+    if flagged:
+        added.update(session.trials[number].step for number in remaining(session).flagged)
     if added:
         pending = sorted(added.union(pending))
     if lacking and not pending:

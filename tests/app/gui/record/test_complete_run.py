@@ -11,8 +11,9 @@ from PySide6.QtWidgets import QApplication, QLabel, QMessageBox
 from walking import click, look, wait
 
 from myocue.app.live.headless import record
+from myocue.core.session import TakeState
 from myocue.protocols.files import load_protocol
-from myocue.storage.session_file import save_session
+from myocue.storage.session_file import open_session, save_session
 
 PROTOCOL = """
 name = "own"
@@ -48,6 +49,27 @@ def test_the_summary_warns_of_flagged_trials_that_were_kept(window, tmp_path):
     save_session(session, tmp_path / "s.h5")
     window.record.summary.show_run(tmp_path / "s.h5")
     assert window.record.summary.problem.text().startswith("Analyses will use 1 flagged trial.")
+
+
+def test_a_flagged_trial_is_repeated_from_the_summary(window, board, setup, tmp_path):
+    pages = window.record
+    click(setup.next)
+    click(pages.check.start)
+    wait(pages.summary.isVisible)
+    assert not pages.summary.repeat_flagged.isVisible()
+    path = tmp_path / "flagged.h5"
+    with open_session(pages.summary.path) as session:
+        session.trials[1] = replace(session.trials[1], reason="no activity", state=TakeState.FLAGGED)
+        save_session(session, path)
+    pages.summary.show_run(path)
+    look(window, "flagged")
+    click(pages.summary.repeat_flagged)
+    click(pages.check.start)
+    wait(pages.summary.isVisible)
+    with open_session(path) as session:
+        trials = [(trial.label, trial.rejected, trial.reason) for trial in session.trials]
+    assert trials == [("a", False, ""), ("b", True, "redone: no activity"), ("b", False, "")]
+    assert not pages.summary.repeat_flagged.isVisible() and not pages.summary.problem.isVisible()
 
 
 def test_what_was_skipped_is_shown_and_recorded_after_back_and_a_replug(window, board, setup):
