@@ -4,9 +4,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from myocue.analysis.api import opened
+from myocue.analysis.evaluation.judging import with_score
 from myocue.analysis.evaluation.regression_result import RegressionResult
 from myocue.analysis.evaluation.results import Result
+from myocue.analysis.evaluation.scoring import has_both_phases
+from myocue.analysis.models.control.tuning import tuned
+from myocue.analysis.models.model_file import load_model, save_model
 from myocue.analysis.studies.registry import Options
+from myocue.app.work import model_jobs
 from myocue.app.work.study import models_folder
 from myocue.core.errors import MyocueError
 from myocue.core.progress import Progress, part_of
@@ -24,12 +30,6 @@ def train_and_score(
     progress: Progress,
 ) -> tuple[Path, Result | RegressionResult]:
     """Save a model, and score on held-out trials: the test phase if any, else by cross-validation."""
-    from myocue.analysis.api import opened
-    from myocue.analysis.evaluation.judging import with_score
-    from myocue.analysis.evaluation.scoring import has_both_phases
-    from myocue.analysis.models.model_file import load_model, save_model
-    from myocue.app.work import model_jobs
-
     with opened(sessions) as given:
         split = all(map(has_both_phases, given)) and not ignore  # only folds hold out everyday activity
     output = unused_path(models_folder(study), f"{model}_{sessions[0].stem}")
@@ -59,8 +59,6 @@ def import_and_score(
     network: Path, session: Path, how: dict[str, Any], study: Path, progress: Progress
 ) -> tuple[Path, Result | RegressionResult | None]:
     """Save a network among the study's models, and score it if the session has trials."""
-    from myocue.app.work import model_jobs
-
     progress(0.0, "Checking the network")
     output = unused_path(models_folder(study), network.stem)
     done = model_jobs.import_network(network, session, how, output)
@@ -75,16 +73,11 @@ def import_and_score(
 def test_model(
     model: Path, sessions: Sequence[Path], ignore: Sequence[Path], progress: Progress
 ) -> Result | RegressionResult:
-    from myocue.app.work import model_jobs
-
     return model_jobs.test(model, sessions, None, progress, ignore)
 
 
 def save_with_sensitivity(model: Path, sensitivity: float, progress: Progress) -> Path:
     """A copy of a control model, beside it."""
-    from myocue.analysis.models.control.tuning import tuned
-    from myocue.analysis.models.model_file import load_model, save_model
-
     output = unused_path(model.parent, f"{model.stem}_sensitivity-{round(100 * sensitivity)}")
     save_model(tuned(load_model(model), sensitivity), output)
     return output
