@@ -5,8 +5,8 @@ import pytest
 from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QComboBox
 
-from myocue.app.gui.analyse.browse.editing.forms import EditForm
 from myocue.app.gui.analyse.browse.page import BrowsePage
+from myocue.app.gui.widgets.form import Form
 from myocue.app.gui.widgets.job_bar import JobBar
 from myocue.storage.session_file import open_session
 
@@ -58,7 +58,7 @@ def drag(page, start_s, stop_s, y=12, modifier=pointer.PLAIN):
 
 
 def answer(page, label=None):
-    (form,) = [form for form in page.findChildren(EditForm) if form.isVisible()]
+    (form,) = [form for form in page.findChildren(Form) if form.isVisible()]
     if label:
         form.findChild(QComboBox).setCurrentText(label)
     form.accept()

@@ -4,12 +4,13 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QLineEdit, QPushButton, QSizePolicy, QWidget
 
 from myocue.app.gui.devices.layout_field import CHOICES, LayoutField
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.canvas import set_size, translucent, write
 from myocue.app.gui.widgets.controls import button
+from myocue.app.gui.widgets.form import Form
 from myocue.core.errors import MyocueError
 from myocue.core.layout import Layout, find_layout
 from myocue.core.text.wording import counted
@@ -23,7 +24,8 @@ class LayoutPreview(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.shown: Layout | None = None
-        self.setMinimumSize(460, 200)
+        self.setMinimumSize(480, 280)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setAccessibleName("Where each channel sits")
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -40,33 +42,21 @@ class LayoutPreview(QWidget):
                 write(painter, cell, str(number), colour=theme.TEXT)
 
 
-class LayoutPicker(QDialog):
+class LayoutPicker(Form):
     """It fills `target`. `channels` and the `own` layout are the recording's, where they are known."""
 
     def __init__(self, target: QLineEdit, channels: int | None, own: Layout | None) -> None:
-        super().__init__(target.window())
-        self.setWindowTitle("Electrode layout")
-        self._target, self._channels, self._own = target, channels, own
+        super().__init__(target.window(), "Electrode layout")
+        self._channels, self._own = channels, own
         self.field = LayoutField(target.text(), _CHOICES)
         self.preview = LayoutPreview()
         self.about = theme.text_label(role="muted")
-        standard = QDialogButtonBox.StandardButton
-        buttons = QDialogButtonBox(standard.Ok | standard.Cancel)
-        buttons.button(standard.Ok).setProperty("primary", True)
-        self.ok_button = buttons.button(standard.Ok)
-        column = QVBoxLayout(self)
-        for widget in self.field, self.preview, self.about, buttons:
-            column.addWidget(widget, int(widget is self.preview))
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
+        for widget in self.field, self.preview, self.about:
+            self.rows.addRow(widget)
         self.field.changed.connect(self._follow)
-        self.finished.connect(self.deleteLater)
         self._follow()
-        self.resize(520, 520)
-
-    def accept(self) -> None:
-        self._target.setText(self.field.value())
-        super().accept()
+        self.accepted.connect(lambda: target.setText(self.field.value()))
+        self.finished.connect(self.deleteLater)
 
     def _follow(self) -> None:
         """A layout with the wrong number of electrodes is drawn too, to show what is wrong with it."""
@@ -74,7 +64,8 @@ class LayoutPicker(QDialog):
         try:
             if name := self.field.value():
                 layout = find_layout(name, self._channels or 8) if name == "ring" else find_layout(name)
-                layout = find_layout(name, self._channels) if self._channels else layout
+                if self._channels:
+                    layout = find_layout(name, self._channels)  # raises if the numbers differ
             else:
                 layout = self._own
         except MyocueError as error:
@@ -83,6 +74,7 @@ class LayoutPicker(QDialog):
         self.preview.update()
         self.ok_button.setEnabled(not problem)
         self.about.setText(problem or _described(layout))
+        theme.set_role(self.about, "warning" if problem else "muted")
 
 
 def layout_button(
@@ -103,7 +95,7 @@ def _described(layout: Layout | None) -> str:
     if layout is None:
         return "No layout is known yet. Choose one from the list."
     text = f"{counted(layout.channels, 'electrode')} in {counted(layout.columns, 'column')}"
-    text += f" and {counted(layout.rows, 'row')}" + (
-        f", {layout.spacing_mm:g} mm apart" if layout.spacing_mm else ""
-    )
+    text += f" and {counted(layout.rows, 'row')}"
+    if layout.spacing_mm:
+        text += f", {layout.spacing_mm:g} mm apart"
     return f"{text}. The last column is next to the first." if layout.wraps else f"{text}."

@@ -168,21 +168,14 @@ class ModelsPage(QWidget):
 
     def _import(self) -> None:
         kinds = "ONNX networks (*.onnx);;All files (*)"
-        if not (
-            name := QFileDialog.getOpenFileName(self, "Choose a network", str(self._station.study), kinds)[0]
-        ):
+        name = QFileDialog.getOpenFileName(self, "Choose a network", str(self._station.study), kinds)[0]
+        if not name:
             return
-        network, session = Path(name), self._sessions[0]
+        network, session, study = Path(name), self._sessions[0], self._station.study
         form = NetworkForm(network, session, self)
         target = "myocue.app.work.study_jobs:import_and_score"
         done = partial(self._imported, session)
-        form.accepted.connect(
-            lambda: self._jobs.run(
-                "Importing", done, target, network, session, form.chosen(), self._station.study
-            )
-        )
-        form.finished.connect(form.deleteLater)
-        form.open()
+        form.ask(lambda: self._jobs.run("Importing", done, target, network, session, form.chosen(), study))
 
     def _imported(self, session: Path, outcome: tuple[Path, Result | None]) -> None:
         path, result = outcome

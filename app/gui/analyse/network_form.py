@@ -3,50 +3,27 @@
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QDialog,
-    QDialogButtonBox,
-    QDoubleSpinBox,
-    QFormLayout,
-    QLineEdit,
-    QWidget,
-)
+from PySide6.QtWidgets import QDoubleSpinBox, QWidget
 
-from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.controls import configured
+from myocue.app.gui.widgets.form import Form
 
 
-class NetworkForm(QDialog):
+class NetworkForm(Form):
     def __init__(self, network: Path, session: Path, parent: QWidget) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Import a network")
-        self.setMinimumWidth(480)
-        self.labels = configured(
-            QLineEdit(),
-            placeholderText="such as rest, fist, open",
-            toolTip="What the outputs stand for, in their order. The one named rest gives no command",
-        )
-        self.length = QDoubleSpinBox(decimals=1, minimum=1, maximum=5000, value=200, suffix=" ms")
-        self.filtered = QCheckBox("It expects Myocue's filters")
-        self.filtered.setToolTip("Otherwise it is given the signal as it was recorded")
-        self.channels_last = QCheckBox("A window is samples × channels")
-        self.channels_last.setToolTip("Needed only where the shape of its input does not show this")
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.import_button = buttons.addButton("Import", QDialogButtonBox.ButtonRole.AcceptRole)
-        self.import_button.setProperty("primary", True)
-        self.import_button.setEnabled(False)
         about = f"{network.name} must take the channels, rate and unit of {session.name}, which will test it."
-        form = QFormLayout(self)
-        form.addRow(theme.text_label(about, "muted"))
-        form.addRow("Outputs, in order", self.labels)
-        form.addRow("Window", self.length)
-        form.addRow("", self.filtered)
-        form.addRow("", self.channels_last)
-        form.addRow(buttons)
-        self.labels.textChanged.connect(lambda text: self.import_button.setEnabled("," in text.strip(", ")))
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
+        super().__init__(parent, "Import a network", about, "Import")
+        tip = "What the outputs stand for, in their order. The one named rest gives no command"
+        self.labels = self.text("Outputs, in order", tip=tip, placeholder="such as rest, fist, open")
+        self.length = QDoubleSpinBox(decimals=1, minimum=1, maximum=5000, value=200, suffix=" ms")
+        self.add("Window", self.length)
+        self.filtered = self.tick(
+            "It expects Myocue's filters", "Otherwise it is given the signal as it was recorded"
+        )
+        self.channels_last = self.tick(
+            "A window is samples × channels", "Needed only where the shape of its input does not show this"
+        )
+        self.ok_button.setEnabled(False)
+        self.labels.textChanged.connect(lambda text: self.ok_button.setEnabled("," in text.strip(", ")))
 
     def chosen(self) -> dict[str, Any]:
         """The arguments of `import_model`."""

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QEvent, Signal
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QFileDialog, QGridLayout, QInputDialog, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFileDialog, QGridLayout, QTabWidget, QVBoxLayout, QWidget
 
 from myocue.analysis.studies.registry import Options
 from myocue.app.gui.analyse.analyses_page import AnalysesPage
@@ -24,6 +24,7 @@ from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.background import Background
 from myocue.app.gui.widgets.controls import button, row
 from myocue.app.gui.widgets.findings_view import ask_report_path
+from myocue.app.gui.widgets.form import Form
 from myocue.app.gui.widgets.job_bar import JobBar
 from myocue.app.gui.widgets.station import WatchedStation
 from myocue.app.work.cohorts.provenance import report_name
@@ -58,7 +59,7 @@ class AnalyseWorkspace(QWidget):
             self.pages.setTabToolTip(self.pages.addTab(page, name), tip)
         self.import_button = button("Import…", "Convert another program's recordings", self.importer.choose)
         self.open_button = button("Open…", "Open a session from another folder", self._open)
-        self.setup_button = button("Set-up…", "Enter the electrodes and the amplifier", self._describe)
+        self.setup_button = button("Set-up…", "Enter the electrodes and the amplifier", self._ask_setup)
         self.replay_button = button("Replay", "Play this session through the live views", self._replay)
         self.export_button = button("Export…", "As CSV, MATLAB, EDF+, BDF+, BIDS or features", self._export)
         self.report_button = button("Report…", "Signal quality and trials, as HTML or PDF", self._report)
@@ -131,7 +132,8 @@ class AnalyseWorkspace(QWidget):
         self.models.offer(chosen, idle)
         for page in self.analyses, self.maps_page:
             page.offer(chosen, idle, self.sessions.entries)
-        self.study_page.offer([entry for entry in self.sessions.entries if not entry.problem], idle)
+        readable = [entry for entry in self.sessions.entries if not entry.problem]
+        self.study_page.offer(readable, idle)
         movable = [entry for entry in self.sessions.chosen if not entry.unfinished]
         self.rename_button.setEnabled(len(movable) == 1 and idle)
         self.remove_button.setEnabled(bool(movable) and idle)
@@ -140,11 +142,10 @@ class AnalyseWorkspace(QWidget):
             theme.plain_tip(f"Undo: {self.changes.undoable or 'a change to the study'}")
         )
         self.models.resumable = {entry.path for entry in self.sessions.entries if "order" in entry.meta.plan}
-        self.models.form.offer_to_ignore([entry.path for entry in self.sessions.entries if not entry.problem])
+        self.models.form.offer_to_ignore([entry.path for entry in readable])
         self.replay_button.setEnabled(len(chosen) == 1 and not self._station.recording)
-        self.setup_button.setEnabled(bool(chosen))
-        self.export_button.setEnabled(bool(chosen))
-        self.report_button.setEnabled(bool(chosen))
+        for control in self.setup_button, self.export_button, self.report_button:
+            control.setEnabled(bool(chosen))
 
     def _show_session(self) -> None:
         self._enable()
@@ -171,13 +172,13 @@ class AnalyseWorkspace(QWidget):
     def _show_subject(self) -> None:
         self.session_page.subject.hide()
         self._subject_reader.forget()
-        for first in self.sessions.chosen[:1]:
-            name = first.meta.subject
-            own = (
-                [entry for entry in self.sessions.entries if entry.meta.subject == name] if name else [first]
-            )
-            show = partial(self.session_page.show_subject, name or first.path.stem)
-            self._subject_reader.ask(partial(subject_lines, self._station.study, own), show)
+        if not self.sessions.chosen:
+            return
+        first = self.sessions.chosen[0]
+        name = first.meta.subject
+        own = [entry for entry in self.sessions.entries if entry.meta.subject == name] if name else [first]
+        show = partial(self.session_page.show_subject, name or first.path.stem)
+        self._subject_reader.ask(partial(subject_lines, self._station.study, own), show)
 
     def _imported(self, paths: list[Path]) -> None:
         """Several sessions are a study, whose table comes next."""
@@ -192,16 +193,21 @@ class AnalyseWorkspace(QWidget):
 
     def _rename(self) -> None:
         path = next(entry.path for entry in self.sessions.chosen if not entry.unfinished)
-        name, accepted = QInputDialog.getText(self, "Rename the session", "New name", text=path.stem)
-        if accepted and name != path.stem:
-            self._let_go()
-            self.changes.rename(path, name)
+        form = Form(self, "Rename the session", action="Rename")
+        name = form.required_text("New name", path.stem)
+
+        def rename() -> None:
+            if name.text() != path.stem:
+                self._release_file()
+                self.changes.rename(path, name.text())
+
+        form.ask(rename)
 
     def _remove(self) -> None:
-        self._let_go()
+        self._release_file()
         self.changes.remove([entry.path for entry in self.sessions.chosen if not entry.unfinished])
 
-    def _let_go(self) -> None:
+    def _release_file(self) -> None:
         """Browse may still be saving its edits, and the file must not move from under it."""
         self.browse.show_session(None)
         self.changes.writer.run(self.browse.saver.waiter())
@@ -232,11 +238,11 @@ class AnalyseWorkspace(QWidget):
         self.pages.setCurrentWidget(self.browse)
         self.browse.edit_recipe()
 
-    def _describe(self) -> None:
+    def _ask_setup(self) -> None:
         entries = [entry for entry in self.sessions.chosen if not entry.problem]
-        ask_setup(entries, self.jobs, self, self._described)
+        ask_setup(entries, self.jobs, self, self._setup_saved)
 
-    def _described(self) -> None:
+    def _setup_saved(self) -> None:
         self.sessions.refresh()
         self.browse.reload()
 

@@ -1,46 +1,30 @@
 """Asks how wide the saved figures are to be, and in which format."""
 
-from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout, QSpinBox, QWidget
+from PySide6.QtWidgets import QSpinBox, QWidget
 
 from myocue.analysis.studies.registry import WIDTHS_MM
-from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.controls import configured, row
+from myocue.app.gui.widgets.form import Form
 
 _WIDTHS = {"As shown": 0, "One column": 85, "One and a half columns": 120, "Two columns": 175}
 
 
-class FigureForm(QDialog):
+class FigureForm(Form):
     def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Save figures and tables")
-        self.size_choice = configured(QComboBox(), accessibleName="Width")
-        for title, width_mm in _WIDTHS.items():
-            self.size_choice.addItem(title, width_mm)
-        self.millimetres = configured(QSpinBox(), minimum=WIDTHS_MM[0], maximum=WIDTHS_MM[1], suffix=" mm")
-        self.millimetres.setAccessibleName("Width in millimetres")
-        self.format = configured(QComboBox(), accessibleName="Format")
-        self.format.addItem("SVG", False)
-        self.format.addItem("SVG and PDF", True)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        buttons.addButton("Choose a folder…", QDialogButtonBox.ButtonRole.AcceptRole).setProperty(
-            "primary", True
-        )
-        form = QFormLayout(self)
-        about = "The figures' text can be retyped. The tables are saved as CSV and as one Excel workbook."
-        form.addRow(theme.text_label(about, "muted"))
-        form.addRow("Width", row(self.size_choice, self.millimetres))
-        form.addRow("Format", self.format)
-        form.addRow(buttons)
-        self.setMinimumWidth(400)
-        self.size_choice.currentIndexChanged.connect(self._sized)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
-        self._sized()
+        about = "The figures' text stays editable. The tables are saved as CSV and as one Excel workbook."
+        super().__init__(parent, "Save figures and tables", about, "Choose a folder…")
+        self.size_choice = self.choice("Width", list(_WIDTHS))
+        self.millimetres = QSpinBox(minimum=WIDTHS_MM[0], maximum=WIDTHS_MM[1], suffix=" mm")
+        self.add("Exactly", self.millimetres, "The width that your journal asks for")
+        self.pdf = self.tick("Save each figure as PDF as well as SVG")
+        self.size_choice.currentIndexChanged.connect(self._show_width)
+        self._show_width()
 
     @property
     def width_mm(self) -> float | None:
-        return self.millimetres.value() if self.size_choice.currentData() else None
+        return self.millimetres.value() if _WIDTHS[self.size_choice.currentText()] else None
 
-    def _sized(self) -> None:
-        self.millimetres.setVisible(bool(self.size_choice.currentData()))
-        self.millimetres.setValue(self.size_choice.currentData())
+    def _show_width(self) -> None:
+        width_mm = _WIDTHS[self.size_choice.currentText()]
+        self.millimetres.setValue(width_mm)
+        self.rows.setRowVisible(self.millimetres, bool(width_mm))
+        self.adjustSize()

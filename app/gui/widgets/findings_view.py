@@ -153,7 +153,7 @@ class FindingsView(QTextBrowser):
         assert found and form
         if folder := QFileDialog.getExistingDirectory(self, "Save in a new folder inside", str(found.study)):
             target = unused_path(Path(folder), found.name, ending="")
-            style = form.width_mm, form.format.currentData()
+            style = form.width_mm, form.pdf.isChecked()
             self._jobs.save(
                 "Saving the figures", "myocue.app.work.cohorts.cohort:save_figures", found, target, *style
             )

@@ -19,10 +19,10 @@ from walking import SIZE, wait
 
 from myocue.analysis import save_model, save_session, train
 from myocue.app import gui
-from myocue.app.gui.analyse.browse.editing.forms import EditForm
 from myocue.app.gui.analyse.browse.recipe.trial_picker import Candidate
 from myocue.app.gui.record.run_page import stop_question
 from myocue.app.gui.record.steps import StepBar
+from myocue.app.gui.widgets.form import Form
 from myocue.app.gui.widgets.remarks import Remarks
 from myocue.app.gui.window import MainWindow
 from myocue.core.session import Metadata
@@ -97,8 +97,8 @@ def opener(kind):
 
 
 def edit_form(window):
-    form = EditForm(window, "Edit", WARNING)
-    form.label("Movement", ["a", "b"], "a", "")
+    form = Form(window, "Edit", WARNING)
+    form.editable_choice("Movement", ["a", "b"], "a", "")
     form.number("Start", 1, 10, "s", "")
     form.ask(lambda: None)
     return form
@@ -110,7 +110,7 @@ def about(window):
 
 
 DIALOGS = {kind.__name__: opener(kind) for kind in dialog_classes()}
-DIALOGS |= {"EditForm": edit_form, "About": about, "Stop": lambda _: stop_question()}
+DIALOGS |= {"Form": edit_form, "About": about, "Stop": lambda _: stop_question()}
 
 
 @pytest.fixture(autouse=True)

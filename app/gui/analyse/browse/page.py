@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QListView, Q
 
 from myocue.app.gui.analyse.browse.data.reading import OpenedSession
 from myocue.app.gui.analyse.browse.editing.edits import Edits
-from myocue.app.gui.analyse.browse.editing.forms import EditForm
 from myocue.app.gui.analyse.browse.editing.saver import EditSaver
 from myocue.app.gui.analyse.browse.editing.signal_edits import SignalEdits
 from myocue.app.gui.analyse.browse.panel import BrowsePanel
@@ -17,6 +16,7 @@ from myocue.app.gui.analyse.browse.state import BrowseState
 from myocue.app.gui.analyse.export_form import ask_export
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.controls import button, row
+from myocue.app.gui.widgets.form import Form
 from myocue.app.gui.widgets.job_bar import JobBar
 
 
@@ -43,9 +43,7 @@ class BrowsePage(QWidget):
         )
         self._column = QVBoxLayout(self)
         self._column.setContentsMargins(0, 8, 0, 0)
-        banner = row(self.notice, self.copy_button)
-        banner.setStretch(0, 1)
-        self._column.addLayout(banner)
+        self._column.addLayout(row(self.notice, self.copy_button, grow=[self.notice]))
         self._column.addWidget(self.message, 1)
         self.preview.failed.connect(self._complain)
         self.state.processed.connect(self._warn)
@@ -95,7 +93,7 @@ class BrowsePage(QWidget):
 
     def _load(self) -> None:
         """The panel is hidden meanwhile, so that nothing edits a session that is about to be replaced."""
-        for form in self.findChildren(EditForm):
+        for form in self.findChildren(Form):
             form.reject()
         self._say(
             f"Reading {self._wanted.name}…" if self._wanted else "Choose a session in the list to browse it."
@@ -137,7 +135,7 @@ class BrowsePage(QWidget):
             self.panel.setFocus()
 
     def _warn(self) -> None:
-        """The recipe's own panel says it, when that is open."""
+        """Say why part of the recipe was left out, unless its panel is open and says so."""
         processing = self.state.processing
         if processing and processing.problem and self.panel and not self.panel.recipe.isVisible():
             self._jobs.say(processing.problem, theme.WARN)

@@ -7,14 +7,12 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction, QContextMenuEvent, QKeySequence
 from PySide6.QtWidgets import (
     QComboBox,
-    QGridLayout,
     QMenu,
     QPushButton,
     QScrollBar,
     QSizePolicy,
     QSplitter,
     QStackedWidget,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -31,12 +29,12 @@ from myocue.app.gui.analyse.browse.recipe.panel import RecipePanel
 from myocue.app.gui.analyse.browse.state import BrowseState
 from myocue.app.gui.analyse.browse.trial_list import TrialList, trial_counts
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.controls import button, configured, row
+from myocue.app.gui.widgets.controls import button, column, configured, row, widget_of
 from myocue.core.session import EDGES, Edge
 from myocue.storage.edits.editor import Editor
 
 _ROWS = (4, 8, 16, 32, 64, 128)
-_STEPS = ("in", "out", "taller", "flatter", "undo", "redo")
+_REPEATABLE = ("in", "out", "taller", "flatter", "undo", "redo")
 
 
 class BrowsePanel(QWidget):
@@ -73,34 +71,12 @@ class BrowsePanel(QWidget):
         self.menu = QMenu(self)
         self.commands: dict[str, QAction] = {}
         self.buttons: dict[str, QPushButton] = {}
+        self._nudges: list[str] = []  # the names of the commands that move a trial
         self._add_edits(edits)
         for command in signal_edits.attach(self.traces):
             self._command(*command)
         self.menu.addSeparator()
-        for command in (
-            ("signal", "Raw, filtered or envelope", "F", state.next_signal),
-            (
-                "onsets",
-                "Show each muscle's onset and offset",
-                "M",
-                lambda: state.show_onsets(not state.onsets_shown),
-            ),
-            (
-                "spectrum",
-                "Show the spectrum of what is in view",
-                "S",
-                partial(self._show_plot, self.spectrum),
-            ),
-            (
-                "repetitions",
-                "Overlay the movement's repetitions",
-                "O",
-                partial(self._show_plot, self.repetitions),
-            ),
-            ("recipe", "Edit the study's processing recipe", "E", self._toggle_recipe),
-            ("export", "Export the signal as it is shown…", "X", self.export_asked.emit),
-        ):
-            self._command(*command)
+        self._add_displays()
         view = self.menu.addMenu("View")
         for move in view_moves(state):
             self._command(*move, view)
@@ -140,6 +116,7 @@ class BrowsePanel(QWidget):
         action = self.commands[name] = QAction(text, self)
         action.setShortcuts([QKeySequence(key) for key in keys.split()])
         action.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
+        action.setShortcutVisibleInContextMenu(True)  # macOS would hide it
         action.triggered.connect(lambda: act())
         (self.traces if keys in ("Up", "Down", "Home", "End") else self).addAction(action)
         (menu or self.menu).addAction(action)
@@ -156,6 +133,7 @@ class BrowsePanel(QWidget):
         moves = self.menu.addMenu("Move the trial")
         for nudge in trial_nudges(edits):
             add(*nudge, moves)
+            self._nudges.append(nudge[0])
         add("bad", "Mark the chosen channel bad, or good again", "B", edits.toggle_lane)
         times = self.menu.addMenu("Onset and offset")
         add("times", "Type them for the chosen channel…", "T", self._times.ask_chosen, times)
@@ -164,18 +142,28 @@ class BrowsePanel(QWidget):
         add("detect", "Find trials by onset detection…", "D", edits.detect)
         add("table", "Read trials from an events table…", "I", edits.choose_table)
 
+    def _add_displays(self) -> None:
+        add, state, show = self._command, self._state, self._show_plot
+        add("signal", "Raw, filtered or envelope", "F", state.next_signal)
+        add("onsets", "Show each muscle's onset and offset", "M", state.toggle_onsets)
+        add("spectrum", "Show the spectrum of what is in view", "S", partial(show, self.spectrum))
+        add("repetitions", "Overlay the movement's repetitions", "O", partial(show, self.repetitions))
+        add("recipe", "Edit the study's processing recipe", "E", self._toggle_recipe)
+        add("export", "Export the signal as it is shown…", "X", self.export_asked.emit)
+
     def _button(self, name: str, text: str) -> QPushButton:
         action = self.commands[name]
         key = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
         tip = f"{action.text().rstrip('…')} ({key})"
-        made = self.buttons[name] = button(text, tip, action.trigger, stepping=name in _STEPS)
+        made = self.buttons[name] = button(text, tip, action.trigger, stepping=name in _REPEATABLE)
         made.setAccessibleName(action.text())
         made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        made.clicked.connect(self._keep_keys)
+        made.clicked.connect(self._keep_focus)
         action.enabledChanged.connect(made.setEnabled)
         return made
 
-    def _keep_keys(self) -> None:
+    def _keep_focus(self) -> None:
+        """The keys work only while the focus is in this panel."""
         if not self.isAncestorOf(self.window().focusWidget() or self.window()):
             self.traces.setFocus()
 
@@ -194,38 +182,28 @@ class BrowsePanel(QWidget):
         toggles = [make(name, name.title()) for name in ("recipe", "onsets", "spectrum", "repetitions")]
         for toggle in *toggles, self.buttons["fit"]:
             toggle.setCheckable(True)
-        shown = row(self.signals, self.processing, *toggles, make("export", "Export…"))
-        shown.setStretch(1, 1)
-        lanes = row(self.traces, self.scroll_bar)
-        upper = QWidget()
-        lanes.setSpacing(0)
-        plots = QVBoxLayout(upper)
-        plots.setContentsMargins(0, 0, 0, 0)
-        plots.addLayout(lanes, 1)
-        plots.addWidget(SessionBar(self._state))
-        for part in upper, self.repetitions, self.spectrum:
-            self._plots.addWidget(part)
-        side = QWidget()
-        self._side.addWidget(side)
-        self._side.addWidget(self.recipe)
-        column = QVBoxLayout(side)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.addWidget(self.summary)
-        column.addWidget(self.trial_list, 1)
-        column.addLayout(row(make("reject", "Reject"), make("change", "Change…"), make("delete", "Delete")))
-        column.addLayout(row(make("add", "Add…"), make("detect", "Detect…"), make("table", "From table…")))
-        column.addLayout(
-            row(make("cycles", "Cycles…"), make("artefacts", "Artefacts"), make("derive", "Bipolar…"))
+        shown = row(
+            self.signals, self.processing, *toggles, make("export", "Export…"), grow=[self.processing]
         )
-        column.addWidget(make("bad", "Mark channel bad"))
-        column.addWidget(self.save_state)
-        grid = QGridLayout(self)
-        grid.setContentsMargins(0, 0, 0, 0)
-        grid.addLayout(shown, 0, 0, 1, 2)
-        grid.addLayout(tools, 1, 0, 1, 2)
-        grid.addWidget(self._plots, 2, 0)
-        grid.addWidget(self._side, 2, 1)
-        grid.setColumnStretch(0, 1)
+        lanes = row(self.traces, self.scroll_bar)
+        lanes.setSpacing(0)
+        self._plots.addWidget(widget_of(column(lanes, SessionBar(self._state), grow=[lanes])))
+        self._plots.addWidget(self.repetitions)
+        self._plots.addWidget(self.spectrum)
+        trials = column(
+            self.summary,
+            self.trial_list,
+            row(make("reject", "Reject"), make("change", "Change…"), make("delete", "Delete")),
+            row(make("add", "Add…"), make("detect", "Detect…"), make("table", "From table…")),
+            row(make("cycles", "Cycles…"), make("artefacts", "Artefacts"), make("derive", "Bipolar…")),
+            make("bad", "Mark channel bad"),
+            self.save_state,
+            grow=[self.trial_list],
+        )
+        self._side.addWidget(widget_of(trials))
+        self._side.addWidget(self.recipe)
+        body = row(self._plots, self._side, grow=[self._plots])
+        self.setLayout(column(shown, tools, body, grow=[body]))
 
     def _show_plot(self, wanted: QWidget | None) -> None:
         """One at a time, beneath the traces. Asking again hides it."""
@@ -270,22 +248,20 @@ class BrowsePanel(QWidget):
 
     def _follow(self) -> None:
         state = self._state
-        session = self._state.session
+        session = state.session
         self.streams.clear()
         for name in "", *session.streams:
             self.streams.addItem(name or "All streams", name)
         self.streams.setCurrentIndex(self.streams.findData(state.stream))
         done, undone = Editor(session).stacks()
-        needs = dict.fromkeys(("add", "detect", "table", "cycles", "artefacts", "artefact"), True) | {
-            "split": state.trial and state.trial.is_cycle,
-            "times": state.lane and state.lane[0] == "emg" and not state.is_bad(state.lane),
-            "bad": state.lane,
-            "undo": done,
-            "redo": undone,
-        }
-        for name, action in self.commands.items():
-            if name.startswith(("reject", "change", "delete", "nudge")) or name in needs:
-                action.setEnabled(state.editable and bool(needs.get(name, state.trials)))
+        always = ["add", "detect", "table", "cycles", "artefacts", "artefact"]
+        on_trials = ["reject", "change", "delete", *self._nudges]
+        possible = dict.fromkeys(always, True) | dict.fromkeys(on_trials, bool(state.trials))
+        possible["split"] = bool(state.trial and state.trial.is_cycle)
+        possible["times"] = state.channel in session.emg.good_channels
+        possible |= {"bad": bool(state.lane), "undo": bool(done), "redo": bool(undone)}
+        for name, allowed in possible.items():
+            self.commands[name].setEnabled(state.editable and allowed)
         for name, stack, key in ("undo", done, "Ctrl+Z"), ("redo", undone, "Ctrl+Y"):
             self.buttons[name].setToolTip(
                 theme.plain_tip(f"{stack[-1].text} ({key})" if stack else f"Nothing to {name}")

@@ -5,16 +5,16 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, Signal
 
 from myocue.analysis.measures.recipe import SIGNALS, Recipe, SignalName
-from myocue.app.gui.analyse.browse.data.reading import Floats, Lane, OpenedSession
-from myocue.app.gui.analyse.browse.data.scales import LaneRanges
+from myocue.app.gui.analyse.browse.data.reading import Lane, OpenedSession
+from myocue.app.gui.analyse.browse.data.scales import Floats, LaneRanges
 from myocue.app.gui.widgets.plots import Ink
 from myocue.core.session import Session, Trial
 
 if TYPE_CHECKING:
     from myocue.app.gui.analyse.browse.data.processing import Processing
 
-FIRST_SPAN_S = 30.0
-_FIRST_VALUES = 4e6
+_FIRST_SPAN_S = 30.0
+_FIRST_VALUES = 4e6  # the first view is shorter if it would read more than these
 _LEAST_SAMPLES = 20
 _MOST_STRIP_ROWS = 3
 
@@ -22,7 +22,8 @@ _MOST_STRIP_ROWS = 3
 def trial_ink(trial: Trial) -> Ink:
     if trial.rejected:
         return "BAD"
-    return "WARN" if trial.phase == "test" or trial.is_cycle and trial.reason else "GOOD"
+    flagged_cycle = trial.is_cycle and trial.reason
+    return "WARN" if trial.phase == "test" or flagged_cycle else "GOOD"
 
 
 class BrowseState(QObject):
@@ -37,13 +38,13 @@ class BrowseState(QObject):
         self.editable = False
         self.start_s = 0.0
         self.span_s = 1.0
-        self.stream = ""  # or the only one shown
+        self.stream = ""  # the only stream shown; empty shows them all
         self.rows = 16
         self.first_row = 0
         self.gain = 1.0
         self.fitted = False  # whether each channel has its own scale
-        self.trials: list[int] = []  # chosen
-        self.lane: Lane | None = None  # chosen
+        self.trials: list[int] = []  # the indices of the chosen trials
+        self.lane: Lane | None = None  # the chosen one
         self.signal: SignalName = "filtered"
         self.onsets_shown = True
         self.recipe = self.saved_recipe = Recipe()  # the one being shown, and the study's
@@ -66,20 +67,28 @@ class BrowseState(QObject):
     def lanes(self) -> list[Lane]:
         streams = self.session.streams
         names = [self.stream] if self.stream else sorted(streams, key=lambda name: name != "emg")
-        return [(name, k) for name in names for k in range(len(streams[name].info.channels))]
+        return [Lane(name, k) for name in names for k in range(len(streams[name].info.channels))]
 
     @property
     def shown_lanes(self) -> list[Lane]:
         return self.lanes[self.first_row : self.first_row + self.rows]
 
     @property
+    def channel(self) -> int | None:
+        """The chosen lane's channel, if it is of the EMG."""
+        return self.lane.channel if self.lane and self.lane.stream == "emg" else None
+
+    @property
+    def shown_channels(self) -> list[int]:
+        """The good EMG channels in view."""
+        return [lane.channel for lane in self.shown_lanes if lane.stream == "emg" and not self.is_bad(lane)]
+
+    @property
     def shown_trials(self) -> list[tuple[int, Trial]]:
-        """Each with its number."""
-        start_s = self.start_s
-        stop_s = self.stop_s
-        return [
-            (k, t) for k, t in enumerate(self.session.trials) if t.stop_s >= start_s and t.start_s <= stop_s
-        ]
+        """Each with its index."""
+        start_s, stop_s = self.start_s, self.stop_s
+        trials = enumerate(self.session.trials)
+        return [(k, trial) for k, trial in trials if trial.stop_s >= start_s and trial.start_s <= stop_s]
 
     @property
     def series(self) -> dict[str, str]:
@@ -102,23 +111,23 @@ class BrowseState(QObject):
         return min(self.duration_s, _LEAST_SAMPLES / self.session.emg.info.rate_hz)
 
     def is_bad(self, lane: Lane) -> bool:
-        return lane[1] in self.session.streams[lane[0]].bad_channels
+        return lane.channel in self.session.streams[lane.stream].bad_channels
 
     def lane_range(self, lane: Lane) -> Floats:
         """The two values that fill the lane at a gain of 1."""
-        ranges = self.ranges[lane[0]]
-        if lane[0] == "emg" and self.signal != "raw" and self.processing:
+        ranges = self.ranges[lane.stream]
+        if lane.stream == "emg" and self.signal != "raw" and self.processing:
             ranges = self.processing.ranges[self.signal]
-        return (ranges.own if self.fitted else ranges.shared)[:, lane[1]]
+        return (ranges.own if self.fitted else ranges.shared)[:, lane.channel]
 
     def is_envelope(self, lane: Lane) -> bool:
-        made = lane[0] == "emg" and self.signal == "envelope"
-        return made or self.session.streams[lane[0]].info.kind == "envelope"
+        processed = lane.stream == "emg" and self.signal == "envelope"
+        return processed or self.session.streams[lane.stream].info.kind == "envelope"
 
     def lane_unit(self, lane: Lane) -> str:
-        made = lane[0] == "emg" and self.signal == "envelope"
-        percent = self.processing.percent_unit if made and self.processing else ""
-        return percent or self.session.streams[lane[0]].info.unit
+        processed = lane.stream == "emg" and self.signal == "envelope"
+        percent = self.processing.percent_unit if processed and self.processing else ""
+        return percent or self.session.streams[lane.stream].info.unit
 
     def show_signal(self, signal: SignalName) -> None:
         self.signal = signal
@@ -127,8 +136,8 @@ class BrowseState(QObject):
     def next_signal(self) -> None:
         self.show_signal(SIGNALS[(SIGNALS.index(self.signal) + 1) % len(SIGNALS)])
 
-    def show_onsets(self, shown: bool) -> None:
-        self.onsets_shown = shown
+    def toggle_onsets(self) -> None:
+        self.onsets_shown = not self.onsets_shown
         self.changed.emit()
 
     def try_recipe(self, recipe: Recipe) -> None:
@@ -140,7 +149,7 @@ class BrowseState(QObject):
         self.processed.emit()
 
     def take(self, opened: OpenedSession) -> None:
-        """The same file, read again, keeps its view. A recipe being tried stays within its study."""
+        """The same file, read again, keeps its view. An unsaved recipe is kept within one study."""
         old = self.session
         self.session = opened.session
         self.ranges = opened.ranges
@@ -160,7 +169,7 @@ class BrowseState(QObject):
             self.gain = 1.0
             self.lane = None
             self.start_s = 0.0
-            self.span_s = min(FIRST_SPAN_S, _FIRST_VALUES / info.rate_hz / len(info.channels))
+            self.span_s = min(_FIRST_SPAN_S, _FIRST_VALUES / info.rate_hz / len(info.channels))
         self.look(self.start_s)
         self.changed.emit()
 
@@ -191,19 +200,17 @@ class BrowseState(QObject):
 
     def choose(self, trials: list[int], reveal: bool = True) -> None:
         self.trials = trials
-        if (
-            reveal
-            and (trial := self.trial)
-            and not self.start_s <= trial.start_s <= trial.stop_s <= self.stop_s
-        ):
+        trial = self.trial
+        if reveal and trial and not self.start_s <= trial.start_s <= trial.stop_s <= self.stop_s:
             span_s = max(self.span_s, 1.5 * (trial.stop_s - trial.start_s))
             self.look((trial.start_s + trial.stop_s - span_s) / 2, span_s)
         self.changed.emit()
 
     def step_trial(self, step: int) -> None:
         if trials := self.session.trials:
-            in_view = sum(trial.stop_s < self.start_s for trial in trials)
-            self.choose([max(0, min(self.trials[0] + step if self.trials else in_view, len(trials) - 1))])
+            first_in_view = sum(trial.stop_s < self.start_s for trial in trials)
+            index = self.trials[0] + step if self.trials else first_in_view
+            self.choose([max(0, min(index, len(trials) - 1))])
 
     def choose_lane(self, lane: Lane | None) -> None:
         self.lane = lane

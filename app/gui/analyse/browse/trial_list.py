@@ -20,7 +20,7 @@ from myocue.storage.edits.editor import remark
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
-_COLUMNS = {"No.": 42, "Label": 0, "Start (s)": 66, "State": 70}  # and their widths
+_COLUMNS = {"No.": 42, "Label": 80, "Start (s)": 66, "State": 70}  # and their widths
 _Role = Qt.ItemDataRole
 
 
@@ -85,7 +85,7 @@ class TrialList(QTableView):
         self.horizontalHeader().setHighlightSections(False)
         self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         for column, width in enumerate(_COLUMNS.values()):
-            self.setColumnWidth(column, width or 80)
+            self.setColumnWidth(column, width)
         self.horizontalHeader().setSectionResizeMode(1, QHeaderView.ResizeMode.Stretch)
         self.selectionModel().selectionChanged.connect(self._chosen)
         state.changed.connect(self._follow)
@@ -98,7 +98,8 @@ class TrialList(QTableView):
             self._state.choose(self._selected())
 
     def _follow(self) -> None:
-        self._syncing, state = True, self._state
+        state = self._state
+        self._syncing = True
         if self._rows.trials is not state.session.trials:
             self._rows.beginResetModel()
             self._rows.trials = state.session.trials

@@ -4,17 +4,18 @@ from functools import partial
 
 from PySide6.QtCore import QUrl, Signal
 from PySide6.QtGui import QDesktopServices, QShowEvent
-from PySide6.QtWidgets import QInputDialog, QLabel, QLineEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QLabel, QLineEdit, QVBoxLayout, QWidget
 
 from myocue.app.gui.analyse.study.changes import StudyChanges
-from myocue.app.gui.analyse.study.rename_form import RenameForm
 from myocue.app.gui.analyse.study.table import SheetTable
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.background import Background
-from myocue.app.gui.widgets.controls import button, configured, row, set_primary
+from myocue.app.gui.widgets.controls import button, configured, keep_narrow, row, set_primary
+from myocue.app.gui.widgets.form import Form
 from myocue.app.gui.widgets.station import WatchedStation
 from myocue.app.work.entries import Entry
 from myocue.app.work.organising.sheet import Changes, Sheet, change_sheet, comparable_columns, read_sheet
+from myocue.app.work.study import names_in
 from myocue.core.errors import MyocueError
 from myocue.core.text.wording import counted, listed
 from myocue.storage.study_files import PATTERN_HELP, read_names
@@ -127,19 +128,19 @@ class StudyPage(QWidget):
         self.pattern.clear()
 
     def _add_column(self) -> None:
-        name, accepted = QInputDialog.getText(self, "Add a column", "Its name")
-        if accepted:
-            self._changes.fill(f"Added the column {name.strip()}.", {}, [name])
+        form = Form(self, "Add a column", action="Add")
+        name = form.required_text("Its name")
+        form.ask(lambda: self._changes.fill(f"Added the column {name.text().strip()}.", {}, [name.text()]))
 
     def _rename(self) -> None:
-        form = RenameForm(self._entries, self)
-
-        def rename() -> None:
-            what, old = form.old.currentData()
-            self._changes.rename_across(what, old, form.new.text())
-
-        form.accepted.connect(rename)
-        form.open()
+        about = "It changes in every session and in the study's recipe. Saved models keep their own names."
+        form = Form(self, "Rename across the study", about, "Rename")
+        form.setMinimumWidth(560)
+        names = [(what, name) for what in ("muscle", "movement") for name in names_in(self._entries, what)]
+        old = form.choice("Rename", [f"{what.capitalize()}: {name}" for what, name in names])
+        keep_narrow(old)
+        new = form.required_text("To")
+        form.ask(lambda: self._changes.rename_across(*names[old.currentIndex()], new.text()))
 
     def _open(self) -> None:
         study = self._station.study

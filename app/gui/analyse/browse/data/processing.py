@@ -1,4 +1,4 @@
-"""What Browse draws through the recipe. No Qt. It loads scipy, so only the background imports it at first."""
+"""The signal as the recipe processes it. This loads scipy, so it is first imported off the GUI thread."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -41,8 +41,8 @@ class Processing:
     session: Session
     filters: Filters
     ranges: dict[SignalName, LaneRanges]
-    glance: Floats  # the envelope throughout, times × channels
-    problem: str = ""  # with the part of the recipe that had to be left out
+    envelope_peaks: Floats  # parts of the session × channels; they set the scale once it is in percent
+    problem: str = ""  # why part of the recipe had to be left out
     # What `completed` adds:
     scale: Floats | None = None  # from each channel's envelope to percent
     percent_unit: str = ""
@@ -51,7 +51,7 @@ class Processing:
 
     @property
     def in_words(self) -> str:
-        """What is really done at this session's rate."""
+        """The filters that apply at this session's rate, and what 100% is."""
         filters = self.filters
         if not filters.raw:
             return f"An envelope sensor is not filtered. {self.percent_of}".strip()
@@ -91,9 +91,9 @@ class Processing:
         if maximum is None:
             return done
         scale = signals.percent_scale(session, maximum)
+        peaks = self.envelope_peaks * scale
         ranges = dict(self.ranges)
-        glance = self.glance * scale
-        ranges["envelope"] = lane_ranges("envelope", glance, glance)
+        ranges["envelope"] = lane_ranges("envelope", peaks, peaks)
         percent_of = " ".join([f"100% is {wording.maximum_source(maximum)}.", *maximum.notes])
         return replace(done, ranges=ranges, scale=scale, percent_unit=maximum.unit, percent_of=percent_of)
 
@@ -106,7 +106,7 @@ class Processing:
     def cycle_timings(
         self, spans: Sequence[MeasuredSpan], channels: Sequence[int]
     ) -> dict[tuple[MeasuredSpan, int], Timing]:
-        """Of every cycle, since a muscle's usual burst is found from them all."""
+        """The timings of every cycle, since a muscle's usual burst is found from them all."""
         with reopened(self.session) as opened:
             found = find_series(self.filters.on(opened.emg), spans, channels)
         return {
@@ -148,7 +148,7 @@ def prepare(session: Session, recipe: Recipe) -> Processing:
         "filtered": lane_ranges(emg.info.kind, *filtered),
         "envelope": lane_ranges("envelope", *envelope),
     }
-    return replace(bare, ranges=ranges, glance=envelope[1])
+    return replace(bare, ranges=ranges, envelope_peaks=envelope[1])
 
 
 @contextmanager

@@ -1,17 +1,15 @@
 """What the Browse page draws, read in bounded amounts whatever the session's size. No Qt."""
 
-from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from myocue.analysis.measures.recipe import Recipe, SignalName, find_recipe
 from myocue.analysis.signal.amplitude import rms
-from myocue.app.gui.analyse.browse.data.scales import SCALE_BINS, LaneRanges, lane_ranges
+from myocue.app.gui.analyse.browse.data.scales import SCALE_BINS, Floats, LaneRanges, lane_ranges
 from myocue.app.work.study import READ_VALUES, extremes
 from myocue.core.errors import MyocueError
 from myocue.core.session import Session, Stream, Trial
@@ -21,10 +19,15 @@ from myocue.storage.session_file import open_samples, open_session
 if TYPE_CHECKING:
     from myocue.app.gui.analyse.browse.data.processing import Processing
 
-Floats = NDArray[np.float64]
-Lane = tuple[str, int]  # a stream's name, and one of its channels
 _CURVE_POINTS = 100
 _MOST_REPETITIONS = 100
+
+
+class Lane(NamedTuple):
+    """One row of the traces."""
+
+    stream: str
+    channel: int
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,7 @@ class OpenedSession:
 
     session: Session
     ranges: dict[str, LaneRanges]
-    obstacle: str
+    obstacle: str  # why it cannot be edited
     recipe: Recipe  # of its study
     recipe_problem: str  # why the defaults stand in for it
 
@@ -46,7 +49,7 @@ class LaneBand:
     stop_s: float
     low: Floats
     high: Floats
-    sampled: bool
+    sampled: bool  # whether only spaced pieces were read, so that a brief peak may be missing
 
 
 @dataclass(frozen=True)
@@ -100,15 +103,14 @@ def read_bands(
                 low, high = processing.extremes(stream, signal, channels, range(start, stop), columns, budget)
             else:
                 low, high = extremes(stream, channels, start, stop, columns, budget)
-            if info.kind == "raw" and not (processing and info.name == "emg"):
-                middle = (low + high) / 2
-                centre = np.ma.median(np.ma.masked_invalid(middle), axis=0).filled(0)
-                low, high = low - centre, high - centre
+                if info.kind == "raw":
+                    offset = np.ma.median(np.ma.masked_invalid((low + high) / 2), axis=0).filled(0)
+                    low, high = low - offset, high - offset
             half_bin = ((stop - start) / len(low) - 1) / 2
             span = (start + half_bin) / info.rate_hz, (stop - 1 - half_bin) / info.rate_hz
             sampled = (stop - start) * len(info.channels) > budget
             for n, k in enumerate(channels):
-                bands[info.name, k] = LaneBand(*span, low[:, n], high[:, n], sampled)
+                bands[Lane(info.name, k)] = LaneBand(*span, low[:, n], high[:, n], sampled)
     return bands
 
 
@@ -124,18 +126,14 @@ def read_curves(path: Path, trials: Sequence[Trial], chosen: Trial) -> Repetitio
         affordable = 2 * READ_VALUES // (len(trials) * _CURVE_POINTS * count)
         width = max(2, min(affordable, round(max(0.1, times[1] - times[0]) * rate)))
         levels = np.full((len(trials), _CURVE_POINTS, count), np.nan)
-        gap_starts = [gap.start for gap in emg.gaps]
-
-        def lost(sample: int) -> list[int]:
-            k = bisect_right(gap_starts, sample) - 1
-            return list(emg.gaps[k].channels or range(count)) if k >= 0 and sample < emg.gaps[k].stop else []
-
         for level, trial in zip(levels, trials, strict=True):
-            for k, first in enumerate(
-                np.round((trial.start_s + times) * rate - width / 2).astype(int).tolist()
-            ):
+            firsts = np.round((trial.start_s + times) * rate - width / 2).astype(int)
+            for k, first in enumerate(firsts.tolist()):
                 if 0 <= first <= emg.samples - width:
                     data = emg.info.to_unit(emg.data[first : first + width])
                     level[k] = rms(data, centred=True) if emg.info.kind == "raw" else data.mean(axis=0)
-                    level[k, lost(first + width // 2)] = np.nan
+            middles = firsts + width // 2
+            for gap in emg.gaps_in(middles[0], middles[-1] + 1):
+                inside = (gap.start <= middles) & (middles < gap.stop)
+                level[np.ix_(inside, gap.channels or range(count))] = np.nan
     return RepetitionCurves(trials, times, np.where(np.isfinite(levels), levels, np.nan))

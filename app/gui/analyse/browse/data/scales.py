@@ -20,7 +20,7 @@ class LaneRanges:
 
 
 def lane_ranges(kind: StreamKind, low: Floats, high: Floats) -> LaneRanges:
-    """From the extremes throughout a stream. Raw channels are centred on zero."""
+    """`low` and `high` are parts of a stream × channels. Raw channels are centred on zero."""
     if not len(low):
         low, high = np.zeros((2, 1, low.shape[1]))
     low, high = np.nan_to_num(low), np.nan_to_num(high)

@@ -8,10 +8,10 @@ import numpy as np
 from PySide6.QtWidgets import QComboBox, QFileDialog, QWidget
 
 from myocue.analysis.signal.onsets.trials import TrialSearch
-from myocue.app.gui.analyse.browse.editing.forms import EditForm
 from myocue.app.gui.analyse.browse.editing.saver import EditSaver
 from myocue.app.gui.analyse.browse.state import BrowseState
 from myocue.app.gui.widgets import theme
+from myocue.app.gui.widgets.form import Form
 from myocue.app.gui.widgets.job_bar import JobBar
 from myocue.core.errors import MyocueError
 from myocue.core.session import Trial
@@ -19,7 +19,7 @@ from myocue.core.text.wording import counted
 from myocue.storage.edits.editor import Editor
 from myocue.storage.edits.table import UNITS, TableOptions, read_trials
 
-TABLES = "Tables (*.csv *.tsv *.txt);;All files (*)"
+_TABLES = "Tables (*.csv *.tsv *.txt);;All files (*)"
 _NUDGE = 0.005  # of the span in view
 
 
@@ -34,7 +34,7 @@ class Edits:
     def make(self, change: Callable[[Editor], None]) -> None:
         """Edit at once, save in the background, and show what changed. MyocueError if it is refused."""
         state = self._state
-        session = self._state.session
+        session = state.session
         earlier = len(session.edits)
         change(Editor(session))
         if not (made := session.edits[earlier:]):
@@ -71,17 +71,17 @@ class Edits:
     def move(self, number: int, start_s: float, stop_s: float) -> None:
         old = self._state.session.trials[number]
         ends = (start_s, old.start_s), (stop_s, old.stop_s)
-        start_s, stop_s = (new if new == was else self.on_sample(new) for new, was in ends)
+        start_s, stop_s = (new if new == was else self.nearest_sample(new) for new, was in ends)
         self.attempt(lambda editor: editor.move(number, start_s, stop_s))
         trials = self._state.session.trials
         if own := [k for k in self._state.trials if old.is_cycle and trials[k].start_s == start_s]:
             self._state.choose(own, reveal=False)  # and not the neighbours that followed it
 
     def nudge(self, start: int, stop: int) -> None:
+        """Move the chosen trial's start and stop by these numbers of steps."""
         if trial := self._state.trial:
-            step_s = max(
-                self.on_sample(_NUDGE * self._state.span_s), 1 / self._state.session.emg.info.rate_hz
-            )
+            sample_s = 1 / self._state.session.emg.info.rate_hz
+            step_s = max(self.nearest_sample(_NUDGE * self._state.span_s), sample_s)
             self.move(self._state.trials[0], trial.start_s + start * step_s, trial.stop_s + stop * step_s)
 
     def change(self) -> None:
@@ -89,7 +89,7 @@ class Edits:
         trial = self._state.trial
         if not (trial and self._state.editable):
             return
-        form = EditForm(self._page, f"Trial {chosen[0] + 1}" if len(chosen) == 1 else f"{len(chosen)} trials")
+        form = Form(self._page, f"Trial {chosen[0] + 1}" if len(chosen) == 1 else f"{len(chosen)} trials")
         label = self._label(form, trial.label)
         if len(chosen) > 1:
             form.ask(lambda: self.make(lambda editor: editor.relabel(chosen, label.currentText())))
@@ -117,9 +117,9 @@ class Edits:
         self.add(middle - half, middle + half)
 
     def add(self, start_s: float, stop_s: float) -> None:
-        form = EditForm(self._page, "Add a trial")
+        form = Form(self._page, "Add a trial")
         label = self._label(form, self._last_label)
-        times = self.times(form, self.on_sample(start_s), self.on_sample(stop_s))
+        times = self.times(form, self.nearest_sample(start_s), self.nearest_sample(stop_s))
 
         def apply() -> None:
             self.make(lambda editor: editor.add([Trial(label.currentText(), *times())]))
@@ -132,7 +132,7 @@ class Edits:
         about = "Each burst above rest becomes a trial, marked as detected by the program."
         if session.trials:
             about += f" They replace the present {len(session.trials)} trials, which Undo brings back."
-        form = EditForm(self._page, "Detect onsets", about)
+        form = Form(self._page, "Detect onsets", about)
         label = self._label(form, TrialSearch.label)
         threshold = form.number(
             "Threshold", 0, 1000, "× rest", "The level that a burst must reach", "Automatic"
@@ -155,23 +155,24 @@ class Edits:
         form.ask(start)
 
     def _detected(self, path: Path | None, edits: int, trials: list[Trial]) -> None:
-        if (self._saver.path, self._state.session.path, len(self._state.session.edits)) == (
-            path,
-            path,
-            edits,
-        ):
+        session = self._state.session
+        if self._saver.path == session.path == path and len(session.edits) == edits:
             self.attempt(lambda editor: editor.add(trials, replacing=True))
         else:
             self._jobs.say("The session was left or edited during the search. Detect again.", theme.WARN)
 
     def choose_table(self) -> None:
+        if path := self.ask_table_path():
+            self.take_table(path)
+
+    def ask_table_path(self) -> Path | None:
         folder = (self._state.session.path or Path()).parent
-        if name := QFileDialog.getOpenFileName(self._page, "Choose an events table", str(folder), TABLES)[0]:
-            self.take_table(Path(name))
+        name = QFileDialog.getOpenFileName(self._page, "Choose an events table", str(folder), _TABLES)[0]
+        return Path(name) if name else None
 
     def take_table(self, path: Path) -> None:
         session = self._state.session
-        form = EditForm(
+        form = Form(
             self._page, "Trials from a table", f"{path.name}: one row a trial, with its times and label."
         )
         unit = form.choice("Time unit", ["As its header says, or s", *UNITS], "The unit of the table's times")
@@ -181,8 +182,8 @@ class Edits:
         length = form.number(
             "Trial length", 0, 3600, "s", "For events that have only a start", "From the table"
         )
-        encoding = form.text("Encoding", "", "Needed only if labels look wrong: a name such as cp1251")
-        encoding.setPlaceholderText("Automatic")
+        tip = "Needed only if labels look wrong: a name such as cp1251"
+        encoding = form.text("Encoding", tip=tip, placeholder="Automatic")
         replacing = form.tick("Replace the present trials", "Undo brings them back")
         replacing.setEnabled(bool(session.trials))
 
@@ -200,11 +201,11 @@ class Edits:
 
         form.ask(apply)
 
-    def _label(self, form: EditForm, chosen: str) -> QComboBox:
+    def _label(self, form: Form, chosen: str) -> QComboBox:
         labels = sorted({trial.label for trial in self._state.session.trials})
-        return form.label("Label", labels, chosen, "Choose a movement, or type a new one")
+        return form.editable_choice("Label", labels, chosen, "Choose a movement, or type a new one")
 
-    def times(self, form: EditForm, start_s: float, stop_s: float) -> Callable[[], tuple[float, float]]:
+    def times(self, form: Form, start_s: float, stop_s: float) -> Callable[[], tuple[float, float]]:
         """Adds the two boxes. A time that is left alone keeps the decimals that its box does not show."""
         end = self._state.session.emg.duration_s
         start = form.number("Start", start_s, end, "s", "From the first sample")
@@ -215,6 +216,6 @@ class Edits:
             stop_s if stop.value() == shown[1] else stop.value(),
         )
 
-    def on_sample(self, time_s: float) -> float:
+    def nearest_sample(self, time_s: float) -> float:
         rate = self._state.session.emg.info.rate_hz
         return round(time_s * rate) / rate

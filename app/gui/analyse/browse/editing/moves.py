@@ -10,20 +10,12 @@ Command = tuple[str, str, str, Callable[[], object]]  # its name, text, keys and
 
 
 def trial_nudges(edits: Edits) -> list[Command]:
-    return [
-        (
-            f"nudge {part} {way}",
-            f"{part.title()} {way}",
-            f"{key}+{arrow}",
-            partial(edits.nudge, sign * start, sign * stop),
-        )
-        for part, key, start, stop in (
-            ("trial", "Alt", 1, 1),
-            ("start", "Shift", 1, 0),
-            ("stop", "Ctrl", 0, 1),
-        )
-        for way, arrow, sign in (("earlier", "Left", -1), ("later", "Right", 1))
-    ]
+    commands: list[Command] = []
+    for part, key, start, stop in ("trial", "Alt", 1, 1), ("start", "Shift", 1, 0), ("stop", "Ctrl", 0, 1):
+        for way, arrow, sign in ("earlier", "Left", -1), ("later", "Right", 1):
+            nudge = partial(edits.nudge, sign * start, sign * stop)
+            commands.append((f"nudge {part} {way}", f"{part.title()} {way}", f"{key}+{arrow}", nudge))
+    return commands
 
 
 def view_moves(state: BrowseState) -> list[Command]:

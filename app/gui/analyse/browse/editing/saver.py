@@ -1,4 +1,7 @@
-"""Opens the browsed session and keeps its edits, off the window's thread and in the order they were made."""
+"""Opens the browsed session and keeps its edits, off the window's thread and in the order they were made.
+
+An edit is first appended to the log beside the file. After a pause, the log is folded into the file itself.
+"""
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError, wait
@@ -31,9 +34,9 @@ class EditSaver(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.path: Path | None = None
-        self._writer, self._folder = Background(self), Background(self)
-        self._stops: dict[Path, Event] = {}
-        self._folded = 0.0
+        self._writer, self._folding = Background(self), Background(self)
+        self._stops: dict[Path, Event] = {}  # each cancels the folding of its file
+        self._folded = 0.0  # the share of the file that has been rewritten
         self._timer = QTimer(self, interval=100)
         self._timer.timeout.connect(self._show_folding)
         self._pause = QTimer(self, singleShot=True)
@@ -41,7 +44,7 @@ class EditSaver(QObject):
 
     @property
     def idle(self) -> bool:
-        return not (self._writer.busy or self._folder.busy or self._pause.isActive())
+        return not (self._writer.busy or self._folding.busy or self._pause.isActive())
 
     def open(self, path: Path | None) -> None:
         if path != self.path:
@@ -69,17 +72,17 @@ class EditSaver(QObject):
     def waiter(self) -> Callable[[], object]:
         """A call, for another thread, that returns once the edits made so far are all written."""
         self.fold_now()
-        return partial(wait, [self._writer.run(lambda: None), self._folder.run(lambda: None)])
+        return partial(wait, [self._writer.run(lambda: None), self._folding.run(lambda: None)])
 
     def shutdown(self) -> None:
         """Every edit is saved. Those that would take long to move into the file stay in its log."""
         self.fold_now()
         self._timer.stop()
         self._writer.finish()
-        self._folder.finish(_CLOSING_S)
+        self._folding.finish(_CLOSING_S)
         for stop in self._stops.values():
             stop.set()
-        self._folder.finish()
+        self._folding.finish()
 
     def _take(self, opened: OpenedSession) -> None:
         if self.path and not opened.obstacle and log_path(self.path).exists():
@@ -126,11 +129,11 @@ class EditSaver(QObject):
             self._state(path, "Saved beside the file")
             self.delayed.emit(f"The edits are kept beside {path.name}, but are not inside it yet. {cause}")
 
-        self._folder.run(work, done, failed)
+        self._folding.run(work, done, failed)
         self._timer.start()
 
     def _show_folding(self) -> None:
-        if not self._folder.busy:
+        if not self._folding.busy:
             self._timer.stop()
         elif self._folded and self.path in self._stops:
             self.state_changed.emit(f"Saved; writing the file, {self._folded:.0%}")

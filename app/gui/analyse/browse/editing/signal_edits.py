@@ -1,4 +1,4 @@
-"""The edits that go by the signal: cycles, artefacts and derived channels."""
+"""The edits that are worked out from the signal: cycles, artefacts and derived channels."""
 
 from dataclasses import replace
 from functools import partial
@@ -6,17 +6,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtWidgets import QWidget
 
 from myocue.analysis.measures.choosing import channels_named
 from myocue.analysis.measures.cycles.finding import KINDS, CycleSource, channel_names, cycles_in, event_names
-from myocue.app.gui.analyse.browse.editing.edits import TABLES, Edits
-from myocue.app.gui.analyse.browse.editing.forms import EditForm
+from myocue.app.gui.analyse.browse.data.reading import Lane
+from myocue.app.gui.analyse.browse.editing.edits import Edits
 from myocue.app.gui.analyse.browse.editing.moves import Command
 from myocue.app.gui.analyse.browse.plots.gestures import EditableTraces
 from myocue.app.gui.analyse.browse.state import BrowseState
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.background import Background
+from myocue.app.gui.widgets.form import Form
 from myocue.app.gui.widgets.job_bar import JobBar
 from myocue.core.cycles import name_words
 from myocue.core.errors import MyocueError
@@ -50,12 +51,7 @@ class SignalEdits(QObject):
         traces.artefact_opened.connect(self.clear)
         return [
             ("cycles", "Make cycles, such as strides…", "C", self.cycles),
-            (
-                "split",
-                "Split the chosen cycle",
-                "K",
-                lambda: self.split(traces.pointed[1] if traces.pointed else None),
-            ),
+            ("split", "Split the chosen cycle", "K", lambda: self.split(traces.pointed)),
             ("artefacts", "Find artefacts and heartbeats", "J", self.find_artefacts),
             ("artefact", "Mark or clear an artefact…", "Shift+J", self.ask_artefact),
             ("derive", "Derive bipolar or single-differential channels…", "V", self.derive),
@@ -64,16 +60,13 @@ class SignalEdits(QObject):
     def cycles(self, table: Path | None = None, events: list[Event] | None = None) -> None:
         """From the session's events or channels, or from the `events` of a `table`."""
         session, path = self._state.session, self._path
-        sources = {
-            f"Event: {name}": CycleSource(name, table=table) for name in event_names(events or session.events)
-        }
+        names = event_names(events or session.events)
+        sources = {f"Event: {name}": CycleSource(name, table=table) for name in names}
         if not table:
             sources |= {f"Channel: {name}": CycleSource(channel=name) for name in channel_names(session)}
         elif not sources:
             raise MyocueError(f"No event of {table.name} comes twice. Choose another table.")
-        form = EditForm(
-            self._page, "Cycles", "Each cycle runs from one mark to the next. Do each side in turn."
-        )
+        form = Form(self._page, "Cycles", "Each cycle runs from one mark to the next. Do each side in turn.")
         source = form.choice(
             "From", list(sources), "An event, a vertical force, a foot switch or a joint angle"
         )
@@ -84,9 +77,7 @@ class SignalEdits(QObject):
         inverted = form.tick(
             "Invert the channel", "Swap its loaded and unloaded, or flexed and extended, ends"
         )
-        toe_off = form.choice(
-            "Toe-off", ["Automatic", *event_names(events or session.events)], "The event that ends stance"
-        )
+        toe_off = form.choice("Toe-off", ["Automatic", *names], "The event that ends stance")
         replacing = form.tick("Replace all present trials", "Undo brings them back")
         replacing.setEnabled(bool(session.trials))
         if not table:
@@ -117,21 +108,22 @@ class SignalEdits(QObject):
 
     def cycles_from_table(self, table: Path) -> None:
         try:
-            self.cycles(
-                table, read_events(table, self._state.session.emg.info.rate_hz, TableOptions(), "", [])
-            )
+            rate_hz = self._state.session.emg.info.rate_hz
+            self.cycles(table, read_events(table, rate_hz, TableOptions(), "", []))
         except MyocueError as error:
             self._jobs.say(str(error), theme.BAD)
 
-    def split(self, time_s: float | None) -> None:
-        """The chosen cycle, at a time or else in its middle."""
+    def split(self, pointed: tuple[int, float] | None) -> None:
+        """Split the chosen cycle at the time of the last right click, if that is in it, or else halve it."""
         if trial := self._state.trial:
-            inside = time_s is not None and trial.start_s < time_s < trial.stop_s
-            at_s = self._edits.on_sample(time_s if time_s and inside else (trial.start_s + trial.stop_s) / 2)
+            at_s = (trial.start_s + trial.stop_s) / 2
+            if pointed and trial.start_s < pointed[1] < trial.stop_s:
+                at_s = pointed[1]
+            at_s = self._edits.nearest_sample(at_s)
             self._edits.attempt(lambda editor: editor.split(self._state.trials[0], at_s))
 
     def move_toe_off(self, number: int, time_s: float) -> None:
-        self._edits.attempt(lambda editor: editor.move_toe_off(number, self._edits.on_sample(time_s)))
+        self._edits.attempt(lambda editor: editor.move_toe_off(number, self._edits.nearest_sample(time_s)))
 
     def find_artefacts(self) -> None:
         done = partial(self._take_artefacts, self._path)
@@ -140,7 +132,7 @@ class SignalEdits(QObject):
         )
 
     def mark(self, channel: int, start_s: float, stop_s: float) -> None:
-        span = channel, self._edits.on_sample(start_s), self._edits.on_sample(stop_s)
+        span = channel, self._edits.nearest_sample(start_s), self._edits.nearest_sample(stop_s)
         self._edits.attempt(lambda editor: editor.mark_artefacts([span]))
 
     def clear(self, channel: int, time_s: float) -> None:
@@ -149,8 +141,8 @@ class SignalEdits(QObject):
     def ask_artefact(self) -> None:
         state = self._state
         names = state.session.emg.info.channels
-        form = EditForm(self._page, "Artefact", "The measures leave it out. Ctrl + drag marks one in a lane.")
-        chosen = names[state.lane[1]] if state.lane and state.lane[0] == "emg" else "all"
+        form = Form(self._page, "Artefact", "The measures leave it out. Ctrl + drag marks one in a lane.")
+        chosen = "all" if state.channel is None else names[state.channel]
         channels = form.text("Channels", chosen, "all, or their names or numbers")
         times = self._edits.times(
             form, state.start_s + 0.45 * state.span_s, state.start_s + 0.55 * state.span_s
@@ -169,7 +161,7 @@ class SignalEdits(QObject):
     def derive(self) -> None:
         session, path = self._state.session, self._path
         names, layout = session.emg.info.channels, session.emg.info.layout
-        form = EditForm(
+        form = Form(
             self._page, "Derive channels", "The differences are saved as a new session beside this one."
         )
         ways = {"Bipolar pairs": ""}
@@ -200,10 +192,8 @@ class SignalEdits(QObject):
         return self._state.session.path
 
     def _choose_table(self) -> None:
-        if name := QFileDialog.getOpenFileName(
-            self._page, "Choose an events table", str(self._path.parent), TABLES
-        )[0]:
-            self.cycles_from_table(Path(name))
+        if table := self._edits.ask_table_path():
+            self.cycles_from_table(table)
 
     def _still_open(self, path: Path) -> bool:
         if not (same := self._state.editable and self._state.session.path == path):
@@ -219,7 +209,7 @@ class SignalEdits(QObject):
             state = self._state
             state.choose([])
             if source := channel_names(state.session).get(channel):  # so that the marks are seen against it
-                state.stream, state.lane = "", (source[0].info.name, source[1])
+                state.stream, state.lane = "", Lane(source[0].info.name, source[1])
                 state.step_lane(0)
             self._jobs.say(
                 " ".join([f"Added {counted(len(cycles), 'cycle')}. Drag a mark to move it.", *notes])
@@ -240,4 +230,4 @@ class SignalEdits(QObject):
                 )
                 self.recipe_changed.emit()
 
-            EditForm(self._page, "Heartbeats", about).ask(apply)
+            Form(self._page, "Heartbeats", about).ask(apply)

@@ -3,9 +3,9 @@
 from PySide6.QtWidgets import QWidget
 
 from myocue.app.gui.analyse.browse.editing.edits import Edits
-from myocue.app.gui.analyse.browse.editing.forms import EditForm
 from myocue.app.gui.analyse.browse.plots.onsets import Onsets, TimeMark
 from myocue.app.gui.analyse.browse.state import BrowseState
+from myocue.app.gui.widgets.form import Form
 from myocue.core.session import EDGES, Edge, Trial
 from myocue.storage.edits.editor import Editor
 
@@ -29,16 +29,16 @@ class TimeEdits:
     def ask_chosen(self) -> None:
         """For the chosen channel, in the chosen trial or else the one in the middle of the view."""
         state = self._state
-        chosen = self._state.trial
+        chosen = state.trial
         middle_s = (chosen.start_s + chosen.stop_s) / 2 if chosen else state.start_s + state.span_s / 2
         if state.lane and (trial := self._onsets.trial_at(middle_s)):
-            self.ask(trial, state.lane[1])
+            self.ask(trial, state.lane.channel)
 
     def ask(self, trial: Trial, channel: int) -> None:
         emg = self._state.session.emg
         present = self._onsets.times(trial, channel)
         about = f"{emg.info.channels[channel]}, in {trial.label} at {trial.start_s:.1f} s."
-        form = EditForm(self._page, "Onset and offset", about)
+        form = Form(self._page, "Onset and offset", about)
         boxes = {}
         for edge in EDGES:
             box = boxes[edge] = form.number(
@@ -60,6 +60,5 @@ class TimeEdits:
         form.ask(lambda: self._edits.make(change))
 
     def _set(self, trial: Trial, channel: int, edge: Edge, time_s: float) -> None:
-        self._edits.attempt(
-            lambda editor: editor.move_times(trial, channel, {edge: self._edits.on_sample(time_s)})
-        )
+        time_s = self._edits.nearest_sample(time_s)
+        self._edits.attempt(lambda editor: editor.move_times(trial, channel, {edge: time_s}))

@@ -1,4 +1,4 @@
-"""The traces, worked with the mouse."""
+"""What the mouse does on the traces: choosing, dragging and the hints under the pointer."""
 
 from collections.abc import Callable
 from typing import Literal
@@ -21,6 +21,10 @@ from myocue.storage.edits.rules import time_limits
 # What a drag from some place would do
 Grip = Literal["start", "stop", "move", "add", "pan", "lane", "time", "toe-off", "artefact"]
 
+_HINT = (
+    "Drag to scroll, and Shift + drag to add a trial. Ctrl and the wheel zoom.\n"
+    "Right-click for every command and its key."
+)
 _REACH = 5  # pixels, of a trial's edge or an onset
 _CURSORS: dict[Grip, Qt.CursorShape] = {
     "start": Qt.CursorShape.SizeHorCursor,
@@ -97,22 +101,23 @@ class EditableTraces(SessionTraces):
     def _time_at(self, place: QPointF) -> float:
         return self.box.mapSceneToView(place).x()
 
+    def _seconds(self, pixels: float) -> float:
+        return pixels * self.state.span_s / self.box.width()
+
     def _channel_at(self, place: QPointF) -> int | None:
-        """Of the EMG, if it is a good one."""
+        """The EMG channel under `place`, unless it is marked bad."""
         lane = self._lane_at(place)
-        measured = self.lanes_area.contains(place) and lane[0] == "emg" and not self.state.is_bad(lane)
-        return lane[1] if measured else None
+        measured = self.lanes_area.contains(place) and lane.stream == "emg" and not self.state.is_bad(lane)
+        return lane.channel if measured else None
 
     def _mark_at(self, place: QPointF) -> TimeMark | None:
         if (channel := self._channel_at(place)) is None:
             return None
-        return self.onsets.nearest(
-            channel, self._time_at(place), _REACH * self.state.span_s / self.box.width()
-        )
+        return self.onsets.nearest(channel, self._time_at(place), self._seconds(_REACH))
 
     def _artefact_at(self, place: QPointF) -> Artefact | None:
         channel, time_s = self._channel_at(place), self._time_at(place)
-        reach_s = 2 * self.state.span_s / self.box.width()
+        reach_s = self._seconds(2)
         own = (one for one in self.state.session.emg.artefacts if one.channel == channel)
         return next((one for one in own if one.start_s - reach_s <= time_s <= one.stop_s + reach_s), None)
 
@@ -134,11 +139,10 @@ class EditableTraces(SessionTraces):
             return "add", number
         if self._mark_at(place):
             return "time", number
-        reach_s = _REACH * state.span_s / self.box.width()
+        reach_s = self._seconds(_REACH)
         for k, trial in trials:
-            if (
-                in_strip or k in state.trials or trial.is_cycle
-            ) and trial.stop_s - trial.start_s > 3 * reach_s:
+            has_handles = in_strip or k in state.trials or trial.is_cycle
+            if has_handles and trial.stop_s - trial.start_s > 3 * reach_s:
                 if abs(time_s - trial.start_s) <= reach_s:
                     return "start", k
                 if abs(time_s - trial.stop_s) <= reach_s:
@@ -154,19 +158,17 @@ class EditableTraces(SessionTraces):
             return
         grip, number = self._under(place)
         self.viewport().setCursor(_CURSORS[grip])
-        text = "Drag in the Trials strip to add a trial. Ctrl and the wheel zoom."
+        text = _HINT
+        name = self.lane_name(self._lane_at(place))
         if grip == "lane":
-            text = f"{self.lane_name(self._lane_at(place))}\nDouble-click to mark it bad, or good again."
+            text = f"{name}\nDouble-click to mark it bad, or good again."
         elif mark := self._mark_at(place):
             how = "set by hand" if mark.moved else "detected"
-            text = (
-                f"{mark.edge.title()} of {self.lane_name(self._lane_at(place))}: {mark.time_s:.3f} s, {how}"
-            )
+            text = f"{mark.edge.title()} of {name}: {mark.time_s:.3f} s, {how}"
             text += "\nDrag it, or double-click to type its time."
         elif one := self._artefact_at(place):
-            text = (
-                f"Artefact ({one.kind}): {one.start_s:.3f} to {one.stop_s:.3f} s\nDouble-click to clear it."
-            )
+            text = f"Artefact ({one.kind}): {one.start_s:.3f} to {one.stop_s:.3f} s"
+            text += "\nDouble-click to clear it."
         elif number >= 0:
             trial = self.state.session.trials[number]
             times = f"{trial.start_s:.3f} to {trial.stop_s:.3f} s"
@@ -184,12 +186,11 @@ class EditableTraces(SessionTraces):
                 self._grip, self._number = "artefact", channel
         if self._grip in ("pan", "lane"):
             return False
+        from_s, to_s = self._time_at(pressed), self._time_at(event.scenePos())
         if self._grip == "time" and self._mark:
-            self._drag_time(
-                self._mark, self._time_at(event.scenePos()) - self._time_at(pressed), event.isFinish()
-            )
+            self._drag_time(self._mark, to_s - from_s, event.isFinish())
             return True
-        span = self._dragged_span(self._time_at(pressed), self._time_at(event.scenePos()))
+        span = self._dragged_span(from_s, to_s)
         self.draft = None if event.isFinish() else span
         self.viewport().update()
         if event.isFinish() and self._grip == "add":
@@ -203,7 +204,7 @@ class EditableTraces(SessionTraces):
         return True
 
     def _drag_time(self, mark: TimeMark, shift_s: float, finished: bool) -> None:
-        """It stops at its partner, and at the limits of its trial."""
+        """An onset cannot pass its offset, nor the reverse, and both stay within the trial's limits."""
         emg = self.state.session.emg
         others = self.onsets.times(mark.trial, mark.channel)
         first_s, last_s = time_limits(mark.edge, mark.trial, others, emg.duration_s)

@@ -34,7 +34,7 @@ def draw_trials(painter: QPainter, area: QRectF, state: BrowseState) -> None:
     drawn_s = -math.inf
     for number, trial in state.shown_trials:
         if abs(trial.stop_s - drawn_s) < pixel_s and not (trial.rejected or number in chosen):
-            continue
+            continue  # it would cover the same pixels as the last
         drawn_s = trial.stop_s
         ink = colour(trial_ink(trial))
         box = span_box(state, area, trial.start_s, trial.stop_s)
@@ -67,15 +67,22 @@ def _draw_cycle(painter: QPainter, area: QRectF, state: BrowseState, cycle: Tria
             painter.drawLine(line.topLeft() + QPointF(0, STRIP_ROW * (style == dashed)), line.bottomLeft())
 
 
-def draw_artefacts(painter: QPainter, area: QRectF, state: BrowseState) -> None:
-    """Each over its own lane of `area`."""
+def channel_boxes(state: BrowseState, area: QRectF) -> dict[int, QRectF]:
+    """The lane within `area` of each EMG channel in view."""
     lanes = state.shown_lanes
     height = area.height() / max(1, len(lanes))
-    tops = {lane[1]: area.top() + k * height for k, lane in enumerate(lanes) if lane[0] == "emg"}
+    return {
+        lane.channel: QRectF(area.left(), area.top() + k * height, area.width(), height)
+        for k, lane in enumerate(lanes)
+        if lane.stream == "emg"
+    }
+
+
+def draw_artefacts(painter: QPainter, area: QRectF, state: BrowseState) -> None:
+    lanes = channel_boxes(state, area)
     for one in state.session.emg.artefacts:
-        if one.channel in tops and one.stop_s >= state.start_s and one.start_s <= state.stop_s:
-            lane = QRectF(area.left(), tops[one.channel], area.width(), height)
-            box = span_box(state, lane, one.start_s, one.stop_s).adjusted(-1, 1, 1, -1)
+        if one.channel in lanes and one.stop_s >= state.start_s and one.start_s <= state.stop_s:
+            box = span_box(state, lanes[one.channel], one.start_s, one.stop_s).adjusted(-1, 1, 1, -1)
             painter.fillRect(box, translucent(theme.BAD, 0.3))
 
 
@@ -84,8 +91,8 @@ def draw_gaps(painter: QPainter, area: QRectF, state: BrowseState) -> None:
     lanes = state.shown_lanes
     height = area.height() / max(1, len(lanes))
     top = area.top()
-    for name, own in groupby(lanes, key=lambda lane: lane[0]):
-        channels = [lane[1] for lane in own]
+    for name, own in groupby(lanes, key=lambda lane: lane.stream):
+        channels = [lane.channel for lane in own]
         stream = state.session.streams[name]
         rate = stream.info.rate_hz
         first, last = state.start_s * rate, state.stop_s * rate

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter
 
-from myocue.app.gui.analyse.browse.plots.marks import span_box
+from myocue.app.gui.analyse.browse.plots.marks import channel_boxes, span_box
 from myocue.app.gui.analyse.browse.state import BrowseState
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.background import Background
@@ -20,8 +20,8 @@ if TYPE_CHECKING:
     from myocue.analysis.measures.timing import Timing
 
 _MOST_TRIALS = 20  # in view
-_MOST_VALUES = 40e6  # of one trial, over all channels
-_CYCLES_RATIO = 5  # times as many for all the cycles, which are read in parts
+_MOST_TRIAL_VALUES = 40e6  # samples × channels
+_MOST_WALK_VALUES = 200e6  # of all the cycles together, which are read in parts
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Onsets(QObject):
         self._cycles: list[MeasuredSpan] = []  # among them
         self._found: dict[tuple[MeasuredSpan, int], Timing] = {}
         self._filters: object = None  # that they were found with
-        self._broken = False
+        self._broken = False  # a search failed, and is not repeated until the filters change
         self._reader = Background(self)
         self._reader.failed.connect(self._fail)
         state.changed.connect(self._list_spans)
@@ -71,7 +71,7 @@ class Onsets(QObject):
 
     def _list_spans(self) -> None:
         state = self._state
-        processing = self._state.processing
+        processing = state.processing
         filters = processing.filters if processing else None
         if filters is not self._filters:
             self._reader.forget()
@@ -95,17 +95,16 @@ class Onsets(QObject):
         state = self._state
         self.marks = []
         spans = self._spans_in_view()
-        channels = [lane[1] for lane in state.shown_lanes if lane[0] == "emg" and not state.is_bad(lane)]
+        channels = state.shown_channels
         for span in spans:
             self.marks += self._marks_of(span, channels)
             lacking = [k for k in channels if (span, k) not in self._found]
             if lacking and state.processing and not (self._reader.busy or self._broken):
                 if span.trial.is_cycle:
-                    self._reader.ask(
-                        partial(state.processing.cycle_timings, self._cycles, lacking), self._take
-                    )
+                    search = partial(state.processing.cycle_timings, self._cycles, lacking)
                 else:
-                    self._reader.ask(partial(state.processing.timings, span, lacking), self._take)
+                    search = partial(state.processing.timings, span, lacking)
+                self._reader.ask(search, self._take)
         self.changed.emit()
 
     def _spans_in_view(self) -> list["MeasuredSpan"]:
@@ -121,14 +120,13 @@ class Onsets(QObject):
             self.hint = "Zoom in to see the onsets"
             return []
         info = state.session.emg.info
-        longest_s = _MOST_VALUES / info.rate_hz / len(info.channels)
-        short = [span for span in spans if span.trial.stop_s - span.trial.start_s <= longest_s]
-        if (
-            self._cycles
-            and self._cycles[-1].trial.stop_s - self._cycles[0].trial.start_s > _CYCLES_RATIO * longest_s
-        ):
+        values_per_s = info.rate_hz * len(info.channels)
+        walk_s = self._cycles[-1].trial.stop_s - self._cycles[0].trial.start_s if self._cycles else 0
+        if walk_s > _MOST_WALK_VALUES / values_per_s:
             self.hint = "Too long a walk to show its onsets"
             return []
+        longest_s = _MOST_TRIAL_VALUES / values_per_s
+        short = [span for span in spans if span.trial.stop_s - span.trial.start_s <= longest_s]
         if len(short) < len(spans):
             self.hint = "Onsets need shorter trials"
         return short
@@ -161,19 +159,17 @@ class Onsets(QObject):
 
 def draw_onsets(painter: QPainter, area: QRectF, state: BrowseState, marks: list[TimeMark]) -> None:
     """A line across the lane, with a flag that points into the burst."""
-    lanes = state.shown_lanes
-    height = area.height() / len(lanes)
-    tops = {lane[1]: area.top() + k * height for k, lane in enumerate(lanes) if lane[0] == "emg"}
-    flag = min(8.0, height / 3)
+    lanes = channel_boxes(state, area)
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.setPen(Qt.PenStyle.NoPen)
     for mark in marks:
-        if (top := tops.get(mark.channel)) is None:
+        if (lane := lanes.get(mark.channel)) is None:
             continue
+        top, flag = lane.top(), min(8.0, lane.height() / 3)
         x = span_box(state, area, mark.time_s, mark.time_s).left()
         painter.setBrush(QColor(theme.TEXT if mark.moved else theme.WARN))
-        painter.drawRect(QRectF(x - 0.75, top + 1, 1.5, height - 2))
+        painter.drawRect(QRectF(x - 0.75, top + 1, 1.5, lane.height() - 2))
         tip = x + (flag if mark.edge == "onset" else -flag)
         painter.drawPolygon([QPointF(x, top + 1), QPointF(tip, top + 1), QPointF(x, top + 1 + flag)])
     painter.restore()

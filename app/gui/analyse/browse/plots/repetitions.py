@@ -6,7 +6,8 @@ import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QShowEvent
 
-from myocue.app.gui.analyse.browse.data.reading import Floats, RepetitionCurves, read_curves
+from myocue.app.gui.analyse.browse.data.reading import RepetitionCurves, read_curves
+from myocue.app.gui.analyse.browse.data.scales import Floats
 from myocue.app.gui.analyse.browse.state import BrowseState
 from myocue.app.gui.widgets.background import Background
 from myocue.app.gui.widgets.plots import Key, Plot
@@ -58,11 +59,8 @@ class Repetitions(Plot):
         self._plot()
 
     def _channels(self) -> list[int]:
-        emg = self._state.session.emg
-        lane = self._state.lane
-        if lane and lane[0] == "emg":
-            return [lane[1]]
-        return emg.good_channels
+        chosen = self._state.channel
+        return self._state.session.emg.good_channels if chosen is None else [chosen]
 
     def note(self) -> str:
         if not self.curves:

@@ -15,16 +15,16 @@ class SessionBar(QWidget):
     def __init__(self, state: BrowseState) -> None:
         super().__init__()
         self._state = state
-        self._held_s = 0.0
+        self._held_s = 0.0  # how far into the view the pointer took hold
         self._gaps = np.empty(0)  # as shares of the whole
         self.setFixedHeight(22)
         self.setAccessibleName("Whole session")
         self.setToolTip("The whole session, with lost samples along the foot. Click or drag to go there.")
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         state.moved.connect(self.update)
-        state.changed.connect(self._look)
+        state.changed.connect(self._find_gaps)
 
-    def _look(self) -> None:
+    def _find_gaps(self) -> None:
         streams = self._state.session.streams.values()
         times = [gap.start / stream.info.rate_hz for stream in streams for gap in stream.gaps]
         self._gaps = np.unique(np.round(np.array(times) / self._state.duration_s, 3))

@@ -52,14 +52,12 @@ class SpanSpectrum(Plot):
         return f"{which} · median {self.spectra.median_hz:.0f} Hz"
 
     def _channels(self) -> list[int]:
-        state = self._state
-        if state.lane and state.lane[0] == "emg":
-            return [state.lane[1]]
-        return [lane[1] for lane in state.shown_lanes if lane[0] == "emg" and not state.is_bad(lane)]
+        chosen = self._state.channel
+        return self._state.shown_channels if chosen is None else [chosen]
 
     def _ask(self) -> None:
         state = self._state
-        processing = self._state.processing
+        processing = state.processing
         if not self.isVisible():
             return
         channels = self._channels()

@@ -8,7 +8,8 @@ import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Signal
 from PySide6.QtGui import QColor, QPainter, QShowEvent
 
-from myocue.app.gui.analyse.browse.data.reading import Floats, Lane, LaneBand, read_bands
+from myocue.app.gui.analyse.browse.data.reading import Lane, LaneBand, read_bands
+from myocue.app.gui.analyse.browse.data.scales import Floats
 from myocue.app.gui.analyse.browse.plots.marks import (
     STRIP_ROW,
     draw_artefacts,
@@ -25,6 +26,8 @@ from myocue.app.gui.widgets.background import Background
 from myocue.app.gui.widgets.canvas import LEFT, RIGHT, set_size, translucent, write
 from myocue.app.gui.widgets.plots import TEXT_PIXELS, Graph, Ink
 from myocue.app.live.acquiring.activity import amount
+
+_Scales = dict[Lane, tuple[Floats, bool]]  # the values that fill a lane, and whether it shows an envelope
 
 _WIDEST_NAME = 130  # pixels
 _FOOT = 22  # pixels, for the words under the time axis
@@ -48,9 +51,7 @@ class SessionTraces(Graph):
         self.held: tuple[TimeMark, float] | None = None  # an onset being dragged, and where it is
         self.onsets = Onsets(self, state)
         self._reading = False
-        self._scales: dict[
-            Lane, tuple[Floats, bool]
-        ] = {}  # of `bands`: the range, and if it is an envelope's
+        self._scales: _Scales = {}  # as they were when `bands` were asked for
         self._asked: object = None
         self._reader = Background(self)
         self._reader.failed.connect(self._fail)
@@ -83,8 +84,8 @@ class SessionTraces(Graph):
         return self.box.geometry().adjusted(0, strip_height(self.state), 0, 0)
 
     def lane_name(self, lane: Lane) -> str:
-        name = self.state.session.streams[lane[0]].info.channels[lane[1]]
-        return name if lane[0] == "emg" or name.startswith(lane[0]) else f"{lane[0]} {name}"
+        name = self.state.session.streams[lane.stream].info.channels[lane.channel]
+        return name if lane.stream == "emg" or name.startswith(lane.stream) else f"{lane.stream} {name}"
 
     def forget_samples(self) -> None:
         self._reader.forget()
@@ -121,7 +122,7 @@ class SessionTraces(Graph):
             columns = max(1, round(self.box.width() * self.devicePixelRatioF()))
             view = state.session.path, state.shown_lanes, state.start_s, state.stop_s, columns, state.signal
             processing = None if state.signal == "raw" else state.processing
-            # Maxima change what is drawn, and nothing else that follows the filters does.
+            # Completing the processing changes the drawing only if it brings a scale in percent.
             made_by = processing.filters if processing and processing.scale is None else processing
             if (wanted := (view, state.fitted, made_by)) != self._asked:
                 self._asked = wanted
@@ -137,7 +138,7 @@ class SessionTraces(Graph):
         self.grid.activate()  # so that the first read is for the right width
         self._follow()
 
-    def _take(self, scales: dict[Lane, tuple[Floats, bool]], bands: dict[Lane, LaneBand]) -> None:
+    def _take(self, scales: _Scales, bands: dict[Lane, LaneBand]) -> None:
         self.bands = bands
         self._scales = scales
         self._reading = False
@@ -156,7 +157,7 @@ class SessionTraces(Graph):
         rows = self.lanes_area
         draw_trials(painter, area, state)
         for k in range(1, len(lanes)):
-            if lanes[k][0] != lanes[k - 1][0]:  # another stream begins
+            if lanes[k].stream != lanes[k - 1].stream:  # another stream begins
                 top = rows.top() + k * rows.height() / len(lanes)
                 painter.fillRect(QRectF(rows.left(), top, rows.width(), 1), QColor(theme.LINE))
         columns = max(1, round(rows.width() * self.devicePixelRatioF()))
@@ -182,8 +183,8 @@ class SessionTraces(Graph):
             return np.full((2, len(edges) - 1), np.nan)
         values = under_columns(band.low, band.high, (band.start_s, band.stop_s), edges)
         (floor, ceiling), envelope = self._scales[lane]
-        still = 0.05 if envelope else 0.5
-        return still + ((values - floor) / (ceiling - floor) - still) * self.state.gain
+        baseline = 0.05 if envelope else 0.5  # the height that the gain leaves in place
+        return baseline + ((values - floor) / (ceiling - floor) - baseline) * self.state.gain
 
     def _ink(self, lane: Lane) -> Ink:
         if self.state.is_bad(lane):

@@ -5,14 +5,14 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QTimer, Signal
-from PySide6.QtWidgets import QFileDialog, QFormLayout, QLineEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFileDialog, QFormLayout, QLineEdit, QWidget
 
 from myocue.analysis.measures.recipe import Recipe, recipe_path, save_recipe
 from myocue.app.gui.analyse.browse.recipe.trial_picker import Candidate, TrialPicker, candidates
 from myocue.app.gui.analyse.browse.state import BrowseState
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.background import Background
-from myocue.app.gui.widgets.controls import Choice, button, row, scrolling
+from myocue.app.gui.widgets.controls import Choice, button, column, row, scrolling
 from myocue.core.errors import MyocueError
 
 _GROUPS = {
@@ -83,18 +83,15 @@ class RecipePanel(QWidget):
             for key, title in titles.items():
                 self._add_field(key, title)
         scroll = scrolling(page)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.addWidget(scroll, 1)
-        column.addWidget(self.problem)
-        column.addLayout(row(defaults, self.cancel_button, self.save_button))
+        buttons = row(defaults, self.cancel_button, self.save_button)
+        self.setLayout(column(scroll, self.problem, buttons, grow=[scroll]))
         self._filled = Recipe()
         self._fill(self._filled)
         state.changed.connect(self._follow)
         state.processed.connect(self._follow)
 
     def apply(self) -> bool:
-        """Show what is typed. Returns whether it is a recipe."""
+        """Preview what is typed. Returns whether it is a valid recipe."""
         self._typing.stop()
         texts = {
             key: field.currentText() if isinstance(field, Choice) else field.text().strip()
@@ -149,7 +146,10 @@ class RecipePanel(QWidget):
         self._filled = recipe
         for key, text in recipe.as_typed().items():
             field = self.fields[key]
-            field.setCurrentText(text) if isinstance(field, Choice) else field.setText(text)
+            if isinstance(field, Choice):
+                field.setCurrentText(text)
+            else:
+                field.setText(text)
 
     def _fill_and_apply(self, recipe: Recipe) -> None:
         self._fill(recipe)

@@ -27,7 +27,7 @@ class RecipePreview(QObject):
         self._state = state
         self._prepared: Processing | None = None
         self._filtering: object = None  # what `_prepared` was asked for
-        self._measuring: object = None
+        self._measuring: object = None  # what it was last completed for
         self._stop = Event()
         self._reader = Background(self)
         self._reader.failed.connect(self._fail)
@@ -54,7 +54,7 @@ class RecipePreview(QObject):
         elif self._prepared and measuring != self._measuring:
             self._stop.set()
             self._measuring, self._stop = measuring, Event()
-            work = partial(self._prepared.completed, _copied(session), partial(_go_on, self._stop))
+            work = partial(self._prepared.completed, _copied(session), partial(_stop_if_set, self._stop))
             self._reader.ask(work, self._state.set_processing)
 
     def _take(self, processing: "Processing") -> None:
@@ -79,6 +79,6 @@ def _copied(session: Session) -> Session:
     return replace(session, streams={"emg": replace(session.emg)}, trials=list(session.trials), edits=[])
 
 
-def _go_on(stop: Event, _fraction: float, _text: str) -> None:
+def _stop_if_set(stop: Event, _fraction: float, _text: str) -> None:
     if stop.is_set():
         raise CancelledError

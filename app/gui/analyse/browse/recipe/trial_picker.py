@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QDialog, QHBoxLayout, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
 from myocue.analysis.measures.choosing import trials_named
 from myocue.analysis.measures.recipe import Recipe
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.controls import button, row
+from myocue.app.gui.widgets.controls import button, column, row
 from myocue.app.live.acquiring.activity import amount
 from myocue.core.errors import MyocueError
 from myocue.core.session import Session
@@ -79,28 +79,24 @@ class TrialPicker(QDialog):
         self.use_button = button(
             "Use these trials", "Take each muscle's maximum from them", self._use, primary=True
         )
-        lists = QHBoxLayout()
+        lists = row()
         for title, shown in ("Maximal trials", self.list), ("Each muscle's 100%", self.preview):
             shown.setAccessibleName(title)
-            lists.addLayout(side := QVBoxLayout())
-            side.addWidget(theme.text_label(title, "heading"))
-            side.addWidget(shown)
+            lists.addLayout(column(theme.text_label(title, "heading"), shown))
         for trial in trials:
             item = QListWidgetItem(f"Trial {trial.number}: {trial.label}", self.list)
             item.setCheckState(Qt.CheckState.Checked if trial.chosen else Qt.CheckState.Unchecked)
-        column = QVBoxLayout(self)
-        column.addLayout(lists)
-        column.addLayout(row(None, button("Cancel", "Change nothing", self.reject), self.use_button))
+        layout = QVBoxLayout(self)
+        layout.addLayout(lists)
+        layout.addLayout(row(None, button("Cancel", "Change nothing", self.reject), self.use_button))
         self.use_button.setDefault(True)
         self.list.itemChanged.connect(self._show_maxima)
         self._show_maxima()
         self.resize(720, 420)
 
     def _ticked(self) -> list[Candidate]:
-        states = (self.list.item(k).checkState() for k in range(len(self._trials)))
-        return [
-            one for one, state in zip(self._trials, states, strict=True) if state == Qt.CheckState.Checked
-        ]
+        checked = Qt.CheckState.Checked
+        return [trial for k, trial in enumerate(self._trials) if self.list.item(k).checkState() == checked]
 
     def _show_maxima(self) -> None:
         ticked = self._ticked()

@@ -221,3 +221,15 @@ def test_the_list_groups_and_filters(qtbot, station, tmp_path):
     assert "Interrupted" in sessions.item(3).text()
     qtbot.keyClicks(sessions.filter, "WRIST s2")
     assert sessions.count() == 1 and [entry.path.name for entry in sessions.chosen] == ["2.h5"]
+
+
+def test_a_repetition_is_blank_in_a_long_gap_that_holds_another_channels_short_one(tmp_path):
+    data = np.random.default_rng(0).normal(size=(6000, 3))
+    gaps = [Gap(2000, 2000, (0,)), Gap(2200, 100, (1,))]
+    trial = Trial("a", 2.0, 4.0)
+    emg = Stream(StreamInfo("emg", 1000, numbered(3)), data, gaps=gaps)
+    save_session(Session({"emg": emg}, [trial]), tmp_path / "s.h5")
+    curves = read_curves(tmp_path / "s.h5", [trial], trial)
+    lost, times = np.isnan(curves.levels[0]), curves.times_s
+    assert lost[:, 0].tolist() == ((times >= 0) & (times < 2)).tolist()
+    assert lost[:, 1].tolist() == ((times >= 0.2) & (times < 0.3)).tolist() and not lost[:, 2].any()

@@ -15,14 +15,15 @@ from walking import click, finish, wait
 from myocue.analysis import measure, open_session, save_session
 from myocue.analysis.measures.recipe import Recipe, find_recipe
 from myocue.app.gui.analyse.browse.data.processing import prepare
-from myocue.app.gui.analyse.browse.editing.forms import EditForm
+from myocue.app.gui.analyse.browse.data.reading import Lane
 from myocue.app.gui.analyse.browse.recipe.panel import RecipePanel
 from myocue.app.gui.analyse.browse.recipe.trial_picker import TrialPicker
 from myocue.app.gui.analyse.export_form import ExportForm
+from myocue.app.gui.widgets.form import Form
 from myocue.app.gui.widgets.setup_form import SetupForm
 from myocue.storage.setup_file import study_setup
 
-BICEPS = "emg", 0
+BICEPS = Lane("emg", 0)
 
 
 @pytest.fixture
@@ -147,8 +148,8 @@ def test_onsets_are_those_of_measure_and_can_be_moved(page, path):
     moved = stored()
     assert (moved[4]["onset_s"], moved[5]["offset_s"]) == pytest.approx((5.6, 7.4), abs=0.015)
     pointer.double_click(view, spot(page, 5.6, 1))
-    shown(page, EditForm).findChild(QCheckBox).setChecked(True)
-    shown(page, EditForm).accept()
+    shown(page, Form).findChild(QCheckBox).setChecked(True)
+    shown(page, Form).accept()
     assert stored()[:5] == rows[:5]
 
 
