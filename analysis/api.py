@@ -200,6 +200,7 @@ def score(
             result = scoring.score(model, given, phase, streaming)
         found = judging.signal_concerns(judging.used_trials(model.model, given, phase, "test"))
         result.concerns += judging.about_channels_in_use(found, model)
+        # A score on someone else is still a true one, so it is noted and not doubted.
         for subject in subjects_of(given):
-            result.concerns += other_subject(model.subjects, subject)
+            result.notes += [one.text for one in other_subject(model.subjects, subject)]
         return result

@@ -19,6 +19,6 @@ def run(args: argparse.Namespace) -> None:
     from myocue.analysis.models.model_file import load_model
 
     pipeline = load_model(args.model)
-    warn_of_model(pipeline)  # another subject is among the result's own concerns
+    warn_of_model(pipeline)  # The result's notes say if the subject is another.
     result = score(pipeline, args.sessions, phase=args.phase, ignore=args.ignore, progress=progress)
     report(args, result.to_json(), result.describe())

@@ -64,8 +64,9 @@ def test_the_commands_warn_of_a_doubtful_model_and_of_another_subject(original, 
     for subject in "S01", "S02":
         main(["test", str(original), str(recorded(original.parent, f"{subject}.h5", subject, 2)), "--json"])
         printed = capsys.readouterr()
-        codes = [concern["code"] for concern in json.loads(printed.out)["concerns"]]
-        assert ("other_subject" in codes) == (subject == "S02") and str(doubt) not in printed.err
+        noted = "This model is for S01, but the subject is S02." in json.loads(printed.out)["notes"]
+        assert noted == (subject == "S02") and "other_subject" not in printed.out
+        assert str(doubt) not in printed.err
     live = "--device", "replay:absent.h5", "--subject", "S02", "-o", str(original.with_name("new.h5"))
     for command, *rest in (
         ("test", str(original.with_name("S01.h5"))),
