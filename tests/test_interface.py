@@ -127,5 +127,5 @@ def test_the_example_from_arrays_to_a_figure(tmp_path, monkeypatch, capsys):
 def test_the_example_of_an_own_classifier(tmp_path, monkeypatch, capsys):
     myocue.save_session(SESSION, tmp_path / "s.h5")
     run_example("own_classifier.py", tmp_path / "s.h5", monkeypatch)
-    assert "First: RandomForestClassifier, control, with 100.0%" in capsys.readouterr().out
+    assert "First: RandomForestClassifier, Live control, with 100.0%" in capsys.readouterr().out
     assert myocue.score(myocue.load_model(tmp_path / "forest.h5"), burst_session(seed=1)).accuracy == 1

@@ -69,7 +69,7 @@ def trial_folds(examples: Sequence[Example], folds: int, seed: int, notes: list[
 
 
 def quick_folds(halves: list[Fold], streams: bool) -> tuple[list[Fold], str]:
-    """Those of two folds that judge a training, and the method in words.
+    """Which of the two `halves` to score a new model on, and that method in words.
 
     A model that `streams` whole sessions is slow to score, so one fold serves if it is large enough.
     """
@@ -79,7 +79,7 @@ def quick_folds(halves: list[Fold], streams: bool) -> tuple[list[Fold], str]:
 
 
 def dealt_folds(examples: Sequence[Example], dealt: Sequence[int]) -> list[Fold]:
-    """From each example's fold."""
+    """The folds, from the number of the fold that each example was `dealt` to."""
     pairs = list(zip(examples, dealt, strict=True))
     return [
         ([e for e, own in pairs if own != fold], [e for e, own in pairs if own == fold])

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from myocue.core.runs import runs
 
 Floats = NDArray[np.float64]
-# The width of the even spread that holds as much information as a normal one, in SDs: √(2πe)
+# The width, in SDs, of the uniform distribution that has the entropy of a normal one: √(2πe)
 EFFECTIVE_SDS = 4.133
 
 
@@ -81,6 +81,6 @@ def rms(errors: ArrayLike) -> float:
 
 
 def mean_of(values: Sequence[float | None]) -> float | None:
-    """Of those that are known."""
+    """The mean of the values that are not None."""
     known = [value for value in values if value is not None]
     return float(np.mean(known)) if known else None

@@ -56,7 +56,7 @@ def regression_result(scored: Sequence[Scored], targets: Targets, notes: list[st
         TargetScore(name, spread(table[:, 0, k])[0], spread(table[:, 1, k])[0], float(rmse))
         for k, (name, rmse) in enumerate(zip(targets.names, np.sqrt((errors**2).mean(axis=0)), strict=True))
     ]
-    if flat := [score.name for score in scores if score.r2 is None]:
+    if flat := [score.title for score in scores if score.r2 is None]:
         notes.append(f"These targets never change here, and are left out of the mean: {listed(flat)}.")
     still = np.concatenate([part.still for part in scored])
     result = RegressionResult(

@@ -7,6 +7,7 @@ import numpy as np
 
 from myocue.analysis.evaluation.results import DisplayedResult, other_notes
 from myocue.analysis.signal.features import Floats
+from myocue.core.movement import joint_title
 from myocue.core.python.display import optional_library
 from myocue.core.text.wording import aligned
 from myocue.core.verdict import Concern, Verdict, judged, verdict_lines, verdict_of
@@ -25,6 +26,10 @@ class TargetScore:
     r2: float | None
     linear_r2: float | None  # of a linear fit on amplitude, trained on the same frames
     rmse: float  # in the targets' unit
+
+    @property
+    def title(self) -> str:
+        return joint_title(self.name)
 
 
 @dataclass(frozen=True)
@@ -98,9 +103,8 @@ class RegressionResult(DisplayedResult):
         return {"r2": self.r2, "linear_r2": self.linear_r2} | own | judged(self.concerns)
 
     def headline(self) -> str:
-        how = f"{self.model}, {self.method}{', simulated signal' if self.simulated else ''}"
         mean = "Mean R²" if len(self.targets) > 1 else "R²"
-        return f"{mean} {self.r2:.3f} for {self.targets_in_words} ({how}). {self.particulars()}"
+        return f"{mean} {self.r2:.3f} for {self.targets_in_words}. {self.conditions()}. {self.particulars()}"
 
     def particulars(self) -> str:
         text = f"A linear fit on amplitude gives {self.linear_r2:.3f}."
@@ -113,13 +117,13 @@ class RegressionResult(DisplayedResult):
 
     def describe(self) -> str:
         """The scores of each target and the notes, as plain text."""
-        width = max(len(score.name) for score in self.targets)
+        width = max(len(score.title) for score in self.targets)
         lines = [self.headline(), *verdict_lines(self.concerns), ""]
         unit = f" ({self.unit})" if self.unit else ""
         lines.append(f"{'':{width}}      R²  linear  RMS error{unit}")
         for score in self.targets:
             cells = ("–" if value is None else f"{value:.3f}" for value in (score.r2, score.linear_r2))
-            lines.append(f"{score.name:{width}}  {'  '.join(c.rjust(6) for c in cells)}  {score.rmse:9.3g}")
+            lines.append(f"{score.title:{width}}  {'  '.join(c.rjust(6) for c in cells)}  {score.rmse:9.3g}")
         if self.units:
             rows = [[one.name, f"{one.r2:.3f}", f"{one.linear_r2:.3f}"] for one in self.units]
             lines += ["", *aligned([[self.interval_unit, "R²", "linear"], *rows])]
@@ -155,7 +159,7 @@ class RegressionResult(DisplayedResult):
             axes.plot(
                 trace.times, trace.estimated[:, k], color=plots.BLUE, lw=0.9, label="Estimated from EMG"
             )
-            axes.set(title=f"{plots.short(scores[k].name, 60)}: R² {scores[k].r2:.2f}", ylabel=self.unit)
+            axes.set(title=f"{plots.short(scores[k].title, 60)}: R² {scores[k].r2:.2f}", ylabel=self.unit)
             axes.spines[["top", "right"]].set_visible(False)
         panels[-1].set_xlabel("Time (s)")
         figure.legend(

@@ -93,7 +93,7 @@ def cross_validate_regression(
 def quick_regression_score(
     pipeline: Pipeline, stretches: Sequence[Example], progress: Progress
 ) -> RegressionResult:
-    """As `quick_score`."""
+    """A held-out score of this kind of model on its own training data, as `quick_score` gives."""
     if len({stretch.trial.label for stretch in stretches}) == len(stretches):
         # Each held-out movement would be one that the model has never seen, which says nothing of the rest.
         raise MyocueError("No movement was repeated, so none can be held out. Record more repetitions.")
@@ -126,7 +126,7 @@ def _held_out(
 
 
 def _stretch_folds(stretches: Sequence[Example], folds: int, seed: int) -> list[Fold]:
-    """Trials are dealt as for any model. The pieces of a session with none are held out in runs."""
+    """Trials are dealt as for any model. A session with no trials is held out in contiguous blocks."""
     dealt = assign_folds([stretch.trial.label for stretch in stretches], folds, seed)
     for k, stretch in enumerate(stretches):
         if not stretch.trial.label:

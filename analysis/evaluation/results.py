@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from myocue.analysis.evaluation.live_measures import LiveMeasures
 from myocue.analysis.evaluation.statistics import mean_interval
 from myocue.analysis.models.dataset import ordered
+from myocue.analysis.models.registry import model_title
 from myocue.core.python.display import Displayed, optional_library
 from myocue.core.verdict import Concern, Verdict, judged, verdict_lines, verdict_of
 
@@ -41,13 +42,19 @@ class Decision:
 
 
 class DisplayedResult(Displayed):
-    """What both kinds of result offer in a notebook."""
+    """What both kinds of result share in how they are shown."""
 
     def plot(self: Any) -> "Figure":
         """The confusion matrix or, of a regression, the estimates beside the truth."""
         from myocue.analysis.findings.plots import shown
 
         return shown(self.draw, self.simulated)
+
+    def conditions(self: Any) -> str:
+        """The model, and how it was scored."""
+        return ", ".join(
+            filter(None, (model_title(self.model), self.method, "simulated signal" * self.simulated))
+        )
 
     def _facts(self: Any) -> dict[str, str]:
         return {
@@ -155,11 +162,8 @@ class Result(DisplayedResult):
         return summary | {"confusion": self.confusion().tolist()} | asdict(self) | judged(self.concerns)
 
     def headline(self) -> str:
-        lines = [
-            f"Accuracy {self.accuracy:.1%}: {self.correct} of {len(self.trials)} trials"
-            f" ({self.model}, {self.method}{', simulated signal' if self.simulated else ''})."
-        ]
-        return " ".join([*lines, "; ".join(self.particulars()) + "."])
+        score = f"Accuracy {self.accuracy:.1%}: {self.correct} of {len(self.trials)} trials"
+        return f"{score}. {self.conditions()}. {'; '.join(self.particulars())}."
 
     def live_lines(self) -> list[str]:
         return [f"Streamed with no cues: {'; '.join(self.live.particulars())}."] if self.live else []
@@ -218,4 +222,4 @@ class Result(DisplayedResult):
             self.confusion(),
             self.labels,
         )
-        figure.suptitle(f"{self.model}: {self.accuracy:.1%} of {len(self.trials)} trials")
+        figure.suptitle(f"{model_title(self.model)}: {self.accuracy:.1%} of {len(self.trials)} trials")

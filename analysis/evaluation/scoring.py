@@ -16,6 +16,7 @@ from myocue.analysis.evaluation.streaming import LiveTally, everyday_fold
 from myocue.analysis.evaluation.units import over_whole_sessions, pooled_note
 from myocue.analysis.models.base import CuedModel, TrialDecision
 from myocue.analysis.models.dataset import (
+    Everyday,
     Example,
     gather,
     gather_everyday,
@@ -53,10 +54,20 @@ def score(
         pipeline.source(session)
     notes: list[str] = []
     examples = gather(sessions, phase, "test", notes)
+    return _tested(pipeline, examples, notes, streaming, gather_everyday(streaming.ignore, sessions))
+
+
+def _tested(
+    pipeline: Pipeline,
+    examples: list[Example],
+    notes: list[str],
+    streaming: Streaming,
+    everyday: Sequence[Everyday],
+) -> Result:
     pipeline, concerns = prepared(pipeline, examples, notes)
     tally = _Tally(streaming)
     tally.add(pipeline, examples, None)
-    tally.live.add_everyday(pipeline, gather_everyday(streaming.ignore, sessions))
+    tally.live.add_everyday(pipeline, everyday)
     result = tally.result(examples, pipeline.model, pipeline.settings, "test", notes)
     result = over_whole_sessions(result, examples)
     simulated = result.simulated or pipeline.simulated
@@ -129,15 +140,16 @@ def held_out_result(
     if not has_both_phases(session):
         return cross_validate([session], model, given, folds, seed, progress)
     progress(0.0, "Training")
+    pipeline = fit(gather([session], "train", "train", []), model, given)
     notes: list[str] = []
-    pipeline = fit(gather([session], "train", "train", notes), model, given)
-    result = score(pipeline, [session], "test")
-    notes = [note for note in notes + pipeline.notes + result.notes if not note.endswith(" trials only.")]
-    return replace(result, method="the protocol's train and test phases", notes=notes)
+    gather([session], "all", "all", notes)  # for its notes on the trials that were skipped in either phase
+    examples = gather([session], "test", "test", [])
+    result = _tested(pipeline, examples, notes + pipeline.notes, OFFLINE, [])
+    return replace(result, method="the protocol's train and test phases")
 
 
 def decide_trials(pipeline: Pipeline, examples: Sequence[Example]) -> Result:
-    """With none of a test's checks."""
+    """Score these trials, without the checks and concerns of `score`."""
     tally = _Tally()
     tally.add(pipeline, examples, None)
     return tally.result(examples, pipeline.model, pipeline.settings, "test", [])

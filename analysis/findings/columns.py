@@ -11,8 +11,9 @@ MUSCLE = Column("muscle", "Muscle")
 CHANNEL = Column("channel", "Channel")
 TRIAL = Column("trial", "Trial")
 TRIALS = Column("trials", "Trials")
-MODEL = Column("model", "Model")
-CLASSIFIER = Column("classifier", "Classifier")
+CLASSIFIER = Column(
+    "classifier", "Classifier", words=tuple((key, key.upper()) for key in ("lda", "mlr", "nlr", "svm", "ann"))
+)
 
 CHANCE = share("chance", "Chance")
 INTERVAL = (share("95%_low", "95% CI from"), share("95%_high", "95% CI to"))

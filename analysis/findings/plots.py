@@ -5,7 +5,7 @@ import math
 import re
 import textwrap
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -111,6 +111,15 @@ def bars(axes: Axes, names: Sequence[str], values: Sequence[float], errors: Any,
     axes.barh(range(len(names)), values, xerr=errors, color=BLUE, capsize=3, height=0.65)
     axes.set_xlabel(label)
     _name_rows(axes, names)
+
+
+def accuracy_bars(axes: Axes, names: Sequence[str], rows: Sequence[Mapping[str, Any]], label: str) -> None:
+    """`bars` in percent, from each row's accuracy and 95% interval."""
+    accuracy, low, high = (
+        100 * np.array([(row["accuracy"], row["95%_low"], row["95%_high"]) for row in rows]).T
+    )
+    bars(axes, names, list(accuracy), np.maximum(0, [accuracy - low, high - accuracy]), label)
+    axes.set_xlim(0, 101)
 
 
 def points(

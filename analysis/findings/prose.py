@@ -28,9 +28,14 @@ def say(template: str, **values: Value | Iterable[Value]) -> Sentence:
     return Sentence(template, {name: _distinct(given) for name, given in values.items()})
 
 
+def literal(text: str) -> str:
+    """`text`, made safe to stand in a sentence's template."""
+    return text.replace("{", "{{").replace("}", "}}")
+
+
 def fixed(text: str) -> list[Sentence]:
     """Finished text, which may hold braces. Sessions share only those of its sentences that are alike."""
-    parts = re.split(r"(?<=[a-z0-9)]\.) (?=[A-Z])", text.replace("{", "{{").replace("}", "}}"))
+    parts = re.split(r"(?<=[a-z0-9)]\.) (?=[A-Z])", literal(text))
     return [Sentence(part, {}) for part in parts if part]
 
 
@@ -42,16 +47,17 @@ def written(sentences: Iterable[Sentence]) -> str:
 def merged(paragraphs: Sequence[tuple[str, Sequence[Sentence]]]) -> list[Sentence]:
     """One text from each session's name and sentences. What holds for some sessions only names them."""
     order: list[tuple[str, int]] = []
-    sayers: dict[tuple[str, int], list[tuple[str, Sentence]]] = {}
+    # A key is a template and how often it has come before. Its value is each session's version of it.
+    versions: dict[tuple[str, int], list[tuple[str, Sentence]]] = {}
     for name, sentences in paragraphs:
         place = 0
         for k, sentence in enumerate(sentences):
             key = (sentence.template, sum(other.template == sentence.template for other in sentences[:k]))
-            if key not in sayers:
+            if key not in versions:
                 order.insert(_after_others(order, place, sentences), key)
-            sayers.setdefault(key, []).append((name, sentence))
+            versions.setdefault(key, []).append((name, sentence))
             place = order.index(key) + 1
-    return [_joined(sayers[key], len(paragraphs)) for key in order]
+    return [_joined(versions[key], len(paragraphs)) for key in order]
 
 
 def series(items: Iterable[object], last: str = "and") -> str:
@@ -61,20 +67,20 @@ def series(items: Iterable[object], last: str = "and") -> str:
 
 
 def _after_others(order: list[tuple[str, int]], place: int, sentences: Sequence[Sentence]) -> int:
-    """A new sentence follows those that earlier sessions have in its place."""
+    """Where a new sentence goes: after any that only earlier sessions have at `place`."""
     own = {sentence.template for sentence in sentences}
     while place < len(order) and order[place][0] not in own:
         place += 1
     return place
 
 
-def _joined(sayers: list[tuple[str, Sentence]], sessions: int) -> Sentence:
-    template = sayers[0][1].template
-    names = sayers[0][1].values
-    values = {name: _distinct(v for _, one in sayers for v in one.values[name]) for name in names}
-    if len(sayers) == sessions or template == NEW_PARAGRAPH.template:
+def _joined(versions: list[tuple[str, Sentence]], sessions: int) -> Sentence:
+    template = versions[0][1].template
+    names = versions[0][1].values
+    values = {name: _distinct(v for _, one in versions for v in one.values[name]) for name in names}
+    if len(versions) == sessions or template == NEW_PARAGRAPH.template:
         return Sentence(template, values)
-    only: list[Value] = [series(name for name, _ in sayers)]
+    only: list[Value] = [series(name for name, _ in versions)]
     return Sentence(f"{template.removesuffix('.')} (in {{_sessions}}).", values | {"_sessions": only})
 
 

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from myocue.analysis.signal.onsets.methods import last_rise
 from myocue.core.errors import MyocueError
 from myocue.core.options import LABELS
 from myocue.core.session import Session, Stream, Trial
 
 POINTS = 500
-_ONSET_DEGREES = 2.0
+ONSET_DEGREES = 2.0
 _LOOK_BACK_S = 0.3
 
 
@@ -64,7 +65,7 @@ def find_tasks(session: Session, *, drop_outliers: bool = True) -> list[GridTask
         joint = int(np.median(ranges, axis=0).argmax())
         keep = ~_outliers(ranges[:, joint]) if drop_outliers else np.ones(len(spans), bool)
         degrees = angles.info.unit.lower() in ("deg", "degree", "degrees", "°")
-        from_angle = bool(degrees and np.median(ranges[:, joint]) > 2 * _ONSET_DEGREES)
+        from_angle = bool(degrees and np.median(ranges[:, joint]) > 2 * ONSET_DEGREES)
         if from_angle:
             spans = _angle_cycles(angles, joint, spans)
         kept = [span for span, good in zip(spans, keep, strict=True) if good]
@@ -89,9 +90,9 @@ def _angle_cycles(angles: Stream, joint: int, cues: list[tuple[float, float]]) -
         first = max(0.0, start - _LOOK_BACK_S)
         trace = angles.read(first, stop)[:, joint]
         away = trace - trace[0]
-        far = int(np.argmax(np.abs(away) >= np.abs(away).max() / 2))
-        rise = away[: far + 1] * np.sign(away[far])
-        onset = np.flatnonzero(rise <= rise.min() + _ONSET_DEGREES)[-1] + 1
+        halfway = int(np.argmax(np.abs(away) >= np.abs(away).max() / 2))
+        rise = away[: halfway + 1] * np.sign(away[halfway])
+        onset = last_rise(rise, rise.min() + ONSET_DEGREES)
         starts.append(first + onset / angles.info.rate_hz)
     spans = []
     for k, (start, stop) in enumerate(cues):

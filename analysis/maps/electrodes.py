@@ -59,10 +59,10 @@ def best_electrodes(session: Session, prepared: Prepared, count: int) -> Choice:
         float,
     )
     x = np.log(x + 1e-6 * x.max())
-    turn = np.array([np.sum(y[:k] == y[k]) for k in range(len(y))])
+    repetition = np.array([np.sum(y[:k] == y[k]) for k in range(len(y))])
     right = np.zeros(count)
     right_with_all = 0
-    for test in (turn % _FOLDS == fold for fold in range(min(_FOLDS, counts.max()))):
+    for test in (repetition % _FOLDS == fold for fold in range(min(_FOLDS, counts.max()))):
         order = _select(x[~test], y[~test], count)
         right += [_correct(x[:, order[: n + 1]], y, test) for n in range(count)]
         right_with_all += _correct(x, y, test)
@@ -79,9 +79,8 @@ def _scatter(x: NDArray[np.float64], y: NDArray[np.intp]) -> tuple[NDArray[np.fl
     means = np.array([flat[y == label].mean(axis=0) for label in classes])
     centred = flat - means[own]
     pooled = centred.T @ centred / len(x)
-    return means, (1 - _SHRINKAGE) * pooled + (_SHRINKAGE * pooled.diagonal().mean() + 1e-12) * np.eye(
-        len(pooled)
-    )
+    ridge = (_SHRINKAGE * pooled.diagonal().mean() + 1e-12) * np.eye(len(pooled))
+    return means, (1 - _SHRINKAGE) * pooled + ridge
 
 
 def _select(x: NDArray[np.float64], y: NDArray[np.intp], count: int) -> list[int]:

@@ -17,8 +17,9 @@ from myocue.analysis.maps import module_figures
 from myocue.analysis.maps.areas import overlap
 from myocue.analysis.maps.electrodes import Choice
 from myocue.analysis.maps.grid import Maps
-from myocue.analysis.maps.joints import DEFAULT, MEAN_CYCLE, Joints, named
+from myocue.analysis.maps.joints import DEFAULT, MEAN_CYCLE, TITLES, Joints
 from myocue.core.layout import Layout
+from myocue.core.movement import joint_title
 from myocue.core.text.wording import counted
 
 _COLUMN, _ROW = "Column (round the arm)", "Row"
@@ -133,9 +134,7 @@ def _cycles(maps: Maps, task: int, figure: Figure) -> None:
         low, high = np.nanmin(angles), np.nanmax(angles)
         under = np.array([(k + 1, layout.rows + 1) for k in range(layout.columns)])
         _add_cycles(axes, under, (angles - low) / (high - low or 1.0), BLUE)
-        scales += (
-            f"; angle of {short(joint.name.replace('_', ' '))} from {low:.3g} to {high:.3g} {joint.unit}"
-        )
+        scales += f"; angle of {short(joint_title(joint.name))} from {low:.3g} to {high:.3g} {joint.unit}"
         rows.append("Angle")
     axes.set_yticks(range(1, len(rows) + 1), rows)
     axes.set(ylim=(len(rows) + 0.5, 0.5), xlabel=_COLUMN, ylabel=_ROW, title=scales)
@@ -213,12 +212,13 @@ def draw_joints(joints: Joints, figure: Figure) -> None:
         styles["network-ring"] = styles.pop("network-barycentre")
     every = panels(figure, len(joints.joints), 1, 1.25)
     for k, (axes, name) in enumerate(zip(every, joints.joints, strict=True)):
-        axes.plot(place, joints.measured[firsts, :, k].ravel(), "k", lw=1.8, label="measured")
+        axes.plot(place, joints.measured[firsts, :, k].ravel(), "k", lw=1.8, label="Measured")
         for method, (colour, dashes) in styles.items():
             values = joints.estimated[method][firsts, :, k].ravel()
-            axes.plot(place, values, dashes, color=colour, lw=1, label=named(method))
-        scores = ", ".join(f"{method} {joints.r2(method, k):.2f}" for method in styles)
-        axes.set(title=f"{name[:30]}: r² over all cycles, {scores}", xticks=range(len(firsts) + 1), xmargin=0)
+            axes.plot(place, values, dashes, color=colour, lw=1, label=TITLES[method])
+        scores = "; ".join(f"{TITLES[method]} {joints.r2(method, k):.2f}" for method in styles)
+        title = f"{short(joint_title(name), 30)}, r² over all cycles: {scores}"
+        axes.set(title=title, xticks=range(len(firsts) + 1), xmargin=0)
         axes.tick_params(labelbottom=False)
     names = [short(str(label), 18) for label in joints.labels[firsts]]
     every[-1].set_xticks(np.arange(len(firsts)) + 0.5, names, minor=True)

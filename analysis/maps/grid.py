@@ -4,11 +4,13 @@ import tomllib
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from myocue.analysis.maps.areas import Area, find_areas
+from myocue.analysis.maps.bad_channels import survey
 from myocue.analysis.maps.cycles import (
     POINTS,
     GridTask,
@@ -18,8 +20,8 @@ from myocue.analysis.maps.cycles import (
     joint_cycles,
     normalise,
 )
-from myocue.analysis.maps.envelopes import Rectified, rectify, survey
 from myocue.analysis.maps.nmf import Factoriser, Factors, similarity
+from myocue.analysis.signal.reading.rectified import Rectified, rectify
 from myocue.core.errors import MyocueError
 from myocue.core.layout import Layout, find_layout, ring
 from myocue.core.options import LAYOUT, worded
@@ -71,9 +73,6 @@ class Placed:
 
 @dataclass(frozen=True)
 class Maps:
-    name: str
-    subject: str
-    simulated: bool
     unit: str
     options: GridOptions
     layout: Layout
@@ -174,7 +173,7 @@ def _task_vaf(envelopes: NDArray[np.float32], sweep: Sequence[Factors]) -> list[
 
 
 def analyse(session: Session, prepared: Prepared, options: GridOptions, progress: Progress) -> Maps:
-    if not 1 <= (1 if options.modules is None else options.modules) <= MAX_MODULES:
+    if options.modules is not None and not 1 <= options.modules <= MAX_MODULES:
         raise MyocueError(f"The number of modules must be from 1 to {MAX_MODULES}, not {options.modules}.")
     chosen = {"all": slice(None), "odd": slice(0, None, 2), "even": slice(1, None, 2)}[options.repetitions]
     tasks = [replace(task, spans=task.spans[chosen]) for task in find_tasks(session) if task.spans[chosen]]
@@ -193,14 +192,11 @@ def analyse(session: Session, prepared: Prepared, options: GridOptions, progress
     by_angle, dropped = sum(task.from_angle for task in tasks), sum(task.dropped for task in tasks)
     notes = [
         *prepared.rectified.notes,
-        f"Cycles come from the joint angle for {by_angle} of {len(tasks)} tasks, else from the cues.",
+        f"Cycles come from the joint angle for {by_angle} of {len(tasks)} movements, else from the cues.",
         f"Left out: {len(session.trials) - len(session.kept_trials)} rejected trials, {dropped} cycles "
         f"by range of motion, and bad channels {', '.join(str(k + 1) for k in prepared.bad) or '(none)'}.",
     ]
     return Maps(
-        session.path.name if session.path else "",
-        session.meta.subject,
-        session.meta.simulated,
         session.emg.info.unit,
         options,
         prepared.layout,
@@ -213,7 +209,7 @@ def analyse(session: Session, prepared: Prepared, options: GridOptions, progress
         [joint_cycles(session, task, POINTS) for task in tasks],
         [factors.vaf for factors in sweep],
         _task_vaf(envelopes[:, prepared.good], sweep),
-        [similarity(a.modules, b.modules).tolist() for a, b in zip(sweep, sweep[1:], strict=False)],
+        [similarity(a.modules, b.modules).tolist() for a, b in pairwise(sweep)],
         [factors.modules for factors in sweep],
         factors.modules,
         weights,

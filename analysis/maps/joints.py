@@ -18,18 +18,25 @@ from myocue.core.session import Session, Stream
 FOLDS = 4
 DEFAULT = "lagged-kernel"
 MEAN_CYCLE, MEAN_ANGLE = BASELINES = ("mean-cycle", "mean-angle")  # estimates that see no EMG
+TITLES = {
+    DEFAULT: "Lagged kernel",
+    "ridge": "Ridge",
+    "network-ring": "Network, ring",
+    "network-barycentre": "Network, barycentres",
+    MEAN_CYCLE: "Mean cycle (no EMG)",
+    MEAN_ANGLE: "Mean angle (no EMG)",
+}
 MARGIN_S = 2.0
 LAGS_S = (-1.5, -1.0, -0.6, -0.3, 0.0, 0.3, 0.6, 1.0)
 LAGGED_CUTOFF_HZ = 2.0
 _POINTS = 50  # a cycle
 _MOST_POINTS = 6000
-_MOST_BARYCENTRES = 14
+MOST_BARYCENTRES = 14
 _LEAST_RANGE = 0.1  # of the widest movement's; a task that moves less is rest
 
 
 @dataclass(frozen=True)
 class Joints:
-    name: str
     unit: str
     joints: list[str]
     moved: dict[str, int]  # for each movement, which of `joints` it moves most
@@ -52,10 +59,6 @@ class Joints:
         return {method: float(np.mean([self.r2(method, k) for k in joints])) for method in self.estimated}
 
 
-def named(method: str) -> str:
-    return f"{method} (no EMG)" if method in BASELINES else method
-
-
 def estimate_joints(session: Session, prepared: Prepared, options: GridOptions, progress: Progress) -> Joints:
     angles = angle_stream(session)
     if angles is None:
@@ -71,7 +74,7 @@ def estimate_joints(session: Session, prepared: Prepared, options: GridOptions, 
     spans = np.array([span for task in tasks for span in task.spans])
     labels = np.array([task.label for task in tasks for _ in task.spans])
     folds = np.concatenate([np.arange(len(task.spans)) % FOLDS for task in tasks])
-    # Rejected trials and tasks that are left out are no rest, so they bound the cycles too.
+    # Rejected trials and omitted tasks are not rest, so a cycle's margins must stop short of them too.
     others = [(trial.start_s, trial.stop_s) for trial in session.trials if trial.rejected]
     edges = np.sort(np.ravel([*others, *(span for task in every for span in task.spans)]))
     points = max(10, min(_POINTS, _MOST_POINTS // len(spans)))
@@ -93,7 +96,6 @@ def estimate_joints(session: Session, prepared: Prepared, options: GridOptions, 
     if prepared.layout.kind != "grid":
         notes.append("Barycentre electrodes need a grid, so that method was not run.")
     return Joints(
-        session.path.name if session.path else "",
         angles.info.unit,
         [angles.info.channels[k] for k in joints],
         {label: joints.index(joint) for label, joint in moving.items()},
@@ -186,4 +188,4 @@ def _barycentres(prepared: Prepared, tasks: list[GridTask], fold: int, options: 
     placed = sorted(place_areas(prepared, tasks, factors)[1], key=lambda p: (not p.main, -p.area.peak))
     places = np.array(prepared.layout.positions)[prepared.good]
     nearest = (int(prepared.good[distance(prepared.layout, p.area.cog, places).argmin()]) for p in placed)
-    return list(dict.fromkeys(nearest))[:_MOST_BARYCENTRES]
+    return list(dict.fromkeys(nearest))[:MOST_BARYCENTRES]

@@ -54,11 +54,12 @@ def _trained(x: Array, target: Array, seed: int) -> Array:
         units = _hidden(weights, x)
         first = x[:, :, None] * ((1 - units**2) * weights[-HIDDEN - 1 : -1])[:, None]
         jacobian = np.c_[first.reshape(len(x), -1), units, np.ones(len(x))]
-        slope = jacobian.T @ (_output(weights, x) - target) + _DECAY * weights
-        curvature = jacobian.T @ jacobian + _DECAY * identity
-        while (
-            now := loss(tried := weights - np.linalg.solve(curvature + damping * identity, slope))
-        ) >= least:
+        gradient = jacobian.T @ (_output(weights, x) - target) + _DECAY * weights
+        hessian = jacobian.T @ jacobian + _DECAY * identity
+        while True:
+            tried = weights - np.linalg.solve(hessian + damping * identity, gradient)
+            if (now := loss(tried)) < least:
+                break
             damping *= 4
             if damping > 1e9:
                 return weights
@@ -74,7 +75,7 @@ def ridge(x: Array, y: Array, cycles: NDArray[np.int_], new: Array) -> Array:
 
 
 def kernel_ridge(x: Array, y: Array, cycles: NDArray[np.int_], new: Array) -> Array:
-    """A Gaussian kernel as wide as the mean distance between training points, spanned by some of them."""
+    """Nyström kernel ridge regression. The Gaussian is as wide as the mean distance between the points."""
     x, new = _standard(x, new)
     landmarks = x[np.random.default_rng(0).permutation(len(x))[:LANDMARKS]]
 

@@ -100,9 +100,11 @@ def _described(name: str, members: Sequence[Member], options: Options) -> Sectio
     if not all("subject" in member.values for member in members):
         section.notes.append("Each session with no subject code counts as another person.")
     if len(groups := levels_of(members, "group")) > 1:
-        section.notes.append(f"The groups {series(groups)} are pooled here. Compare by group to part them.")
+        section.notes.append(
+            f"The groups {series(groups)} are pooled here. Compare by group to separate them."
+        )
     if any(len(levels_of(own, "side")) > 1 for own in by_subject(members).values()):
-        section.notes.append("A subject's left and right are averaged. Compare by side to part them.")
+        section.notes.append("A subject's left and right are averaged. Compare by side to separate them.")
     section.judge([*duplicate_concerns(members), *cohort_concerns([member.summary for member in members])])
     return section
 

@@ -105,8 +105,8 @@ def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -
     section.table("trials-kept", counts, "Trials", _KEPT)
     section.table("trials-rejected", rejected, "Rejected trials", _REJECTED)
     section.method = (
-        "Each EMG channel was judged flat, clipped, dominated by mains or noisy from 2 s windows spread over "
-        "the recording, against the other channels and the device's limits."
+        "Each EMG channel was checked for a flat signal, clipping, mains hum and noise in 2 s windows spread "
+        "over the recording, by comparison with the other channels and with the device's limits."
     )
     return section
 

@@ -16,6 +16,7 @@ from myocue.core.text.wording import counted, listed
 from myocue.core.verdict import Concern, concerns_in
 from myocue.storage.study_table import study_notes
 
+# These give scores and no amplitudes, so a little clipping does not spoil them.
 _SCORED = ("compare", "evaluate", "templates", "sequences", "intention", "motion", "tac", "fitts")
 
 
@@ -30,14 +31,12 @@ def judged_analysis(name: str, sessions: Sequence[Session], options: Options, pr
             causes = [one.text for one in session_concerns(sessions[0]) if one.severity == "failed"]
             refusal.args = (" ".join([str(refusal), *causes]),)
         raise
-    for session in sessions:
-        whose = f"{session_name(session)}: " if len(sessions) > 1 else ""
-        section.notes += [whose + note for note in study_notes(session.study)]
-    if name == "quality":  # whose result they are
-        return section
     said = {(concern.code, concern.severity, concern.channels) for concern in section.concerns}
     for session in sessions:
         whose = f"{session_name(session)}: " if len(sessions) > 1 else ""
+        section.notes += [whose + note for note in study_notes(session.study)]
+        if name == "quality":  # its own result is the session's concerns
+            continue
         found = session_concerns(
             _without(session, section.bad),
             amplitudes=name not in _SCORED,
@@ -62,7 +61,7 @@ def cohort_concerns(summaries: Sequence[Mapping[str, Any]], left_out: int = 0) -
         names = [summaries[k]["session"] for k in own]
         first = next(iter(own.values()))
         where = f"In {len(own)} of {counted(len(summaries), 'session')} ({listed(names, 4)})"
-        text = f"{where}{f', as in {names[0]}' if len(own) > 1 else ''}: {first.text}"
+        text = f"{where}{f', for example {names[0]}' if len(own) > 1 else ''}: {first.text}"
         failed = sum(concern.severity == "failed" for concern in own.values()) > len(summaries) / 2
         channels = tuple(dict.fromkeys(name for concern in own.values() for name in concern.channels))
         labels = tuple(dict.fromkeys(label for concern in own.values() for label in concern.labels))

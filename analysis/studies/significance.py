@@ -1,6 +1,7 @@
 """Tests as a reader sees them: a table, and what it cannot show."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from itertools import permutations
 
 from myocue.analysis.evaluation.statistics import ALPHA, least_sign_p
 from myocue.analysis.findings.cells import P_VALUE, Column
@@ -21,30 +22,48 @@ _UNITS = {"share": (100, "+z.1f", " points"), "ms": (1, "+z.0f", " ms"), "": (1,
 
 
 def add_tests(
-    section: Section, name: str, rows: list[Row], title: str, unit: str, about: Sequence[Column] = ()
+    section: Section,
+    name: str,
+    rows: list[Row],
+    title: str,
+    unit: str,
+    about: Sequence[Column] = (),
+    titles: Mapping[str, str] | None = None,
 ) -> None:
-    """Save `rows` as `name`.csv and show them. n counts `unit`s; `about` are more columns to show."""
+    """Save `rows` as `name`.csv and show them.
+
+    n counts `unit`s. `about` are more columns to show, and `titles` stand for the names that were compared.
+    """
     section.table(name, rows)
     if not rows:
         return
+    pairs = tuple(
+        (f"{a} {link} {b}", f"{title_a} {link} {title_b}")
+        for (a, title_a), (b, title_b) in permutations((titles or {}).items(), 2)
+        for link in ("and", ">")
+    )
     shown = [
         *about,
-        Column("between", "Between"),
+        Column("between", "Between", words=pairs),
         Column("test", "Test"),
         Column(f"{unit}s", f"{unit.capitalize()}s"),
-        Column("difference", "Difference", "95% CI" if any(row["difference_low"] for row in rows) else ""),
+        Column(
+            "difference",
+            "Difference",
+            "95% CI" if any(row["difference_low"] is not None for row in rows) else "",
+        ),
         Column("effect_size", "Effect size"),
         Column("statistic", "Statistic"),
         Column("p", "p", format=P_VALUE),
         Column("p_holm", "p (Holm)", format=P_VALUE),
     ]
     section.show(title, [_line(row, unit, [column.key for column in about]) for row in rows], shown)
-    if (limit := hopeless(rows, unit)) and limit not in section.notes:
+    if (limit := power_note(rows, unit)) and limit not in section.notes:
         section.notes = [*section.notes, limit]
 
 
-def hopeless(rows: Sequence[Row], unit: str) -> str:
-    """Says so if there are too few units for the tests of signs or ranks among `rows` ever to succeed."""
+def power_note(rows: Sequence[Row], unit: str) -> str:
+    """A warning if the rank or sign tests among `rows` have too few units to be significant; else empty."""
     ranked = [row for row in rows if row["test"] in ("Wilcoxon", "McNemar")]
     if not ranked:
         few = [row["n"] for row in rows if row["test"] == "Friedman" and least_sign_p(row["n"]) >= ALPHA]
@@ -80,15 +99,10 @@ def friedman_prose(compared: str, rows: Sequence[Row]) -> list[Sentence]:
     """For the rows of `friedman_then_wilcoxon`."""
     if not rows:
         return []
-    if rows[0]["test"] != "Friedman":
-        return [say("Across subjects, the {compared} were compared by Wilcoxon's test.", compared=compared)]
-    return [
-        say(
-            "Across subjects, the {compared} were compared by Friedman's test and, if it was significant, "
-            "in pairs by Wilcoxon's signed-rank test.",
-            compared=compared,
-        )
-    ]
+    tests = "Wilcoxon's signed-rank test"
+    if rows[0]["test"] == "Friedman":
+        tests = f"Friedman's test and, if it was significant, in pairs by {tests}"
+    return [say(f"Across subjects, the {compared} were compared by {tests}.")]
 
 
 def _line(row: Row, unit: str, about: Sequence[str]) -> Row:

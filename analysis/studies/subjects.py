@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from myocue.analysis.evaluation.statistics import by_subject, mean_interval, spread, spread_rows, subject_rows
-from myocue.analysis.findings import columns
-from myocue.analysis.findings.cells import SHARE, Column, with_spread
+from myocue.analysis.findings.cells import Column, with_spread
 from myocue.analysis.findings.prose import say
 from myocue.analysis.findings.sections import Row, Section
 from myocue.analysis.signal.features import Floats
@@ -18,8 +17,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Summary = Mapping[str, Any]
+Names = Sequence[str] | dict[str, str]  # of a figure's rows; a dict gives the title of each stored name
 ACCURACY = "Trials decided rightly (%)"
-MEANS = say("Means, SDs and any 95% intervals (Student's) for the cohort are over subjects.")
+MEANS = say("The cohort's means, SDs and any 95% intervals (Student's t) were computed over subjects.")
 _MOST_NAMED = 10  # subjects in a legend
 
 
@@ -70,7 +70,7 @@ class Subjects:
         section: Section,
         name: str,
         title: str,
-        rows: Sequence[str],
+        rows: Names,
         panels: Sequence[Panel],
         wanted: bool,
     ) -> None:
@@ -82,7 +82,7 @@ def draw_points(
     name: str,
     title: str,
     subjects: Sequence[str],
-    rows: Sequence[str],
+    rows: Names,
     panels: Sequence[Panel],
     wanted: bool,
 ) -> None:
@@ -93,23 +93,8 @@ def draw_points(
         for r, row in enumerate(rows)
     ]
     section.table(name, points)
-    section.draw({name: partial(_figure, subjects, title, rows, panels)}, wanted and bool(points))
-
-
-def add_sessions(section: Section, rows: list[Row], scores: Sequence[Column], draw: bool) -> None:
-    """The table with a row for each session, and a panel for each of its columns of numbers, by subject."""
-    section.table("sessions", rows, "By session", [columns.SESSION, columns.SUBJECT, columns.MODEL, *scores])
-    subjects = Subjects(rows)
-    panels = [
-        Panel(
-            f"{score.title} (%)" if score.format == SHARE else score.heading,
-            subjects.means([[row[score.key]] for row in rows]),
-            shares=score.format == SHARE,
-        )
-        for score in scores
-        if any(isinstance(row[score.key], int | float) for row in rows)
-    ]
-    subjects.draw(section, "subjects", "Results by subject", [""], panels, draw and bool(panels))
+    titles = list(rows.values() if isinstance(rows, dict) else rows)
+    section.draw({name: partial(_figure, subjects, title, titles, panels)}, wanted and bool(points))
 
 
 def accuracy_rows(

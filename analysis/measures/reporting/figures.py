@@ -29,20 +29,20 @@ def drawn_channels(curves: Sequence[Row], most: int = MOST_MUSCLES) -> list[int]
     return sorted(sorted(heights, key=lambda channel: -heights[channel])[:most])
 
 
-def curve_figures(curves: Sequence[Row], over: str) -> dict[str, Draw]:
-    """`over` is what the SD is taken over."""
+def curve_figures(curves: Sequence[Row], over: str, span: str) -> dict[str, Draw]:
+    """`over` is what the SD is taken over, and `span` is what a curve covers, such as a trial or a cycle."""
     labels = list(dict.fromkeys(curve["label"] for curve in curves))[:_MOST_MOVEMENTS]
     channels = drawn_channels(curves)
     figures: dict[str, Draw] = {}
     for number, first in enumerate(range(0, len(labels), _MOVEMENTS_A_FIGURE), 1):
         group = labels[first : first + _MOVEMENTS_A_FIGURE]
         name = "curves" if number == 1 else f"curves-{number}"
-        figures[name] = partial(_draw_curves, curves, group, channels, over)
+        figures[name] = partial(_draw_curves, curves, group, channels, over, span)
     return figures
 
 
 def _draw_curves(
-    curves: Sequence[Row], labels: list[str], channels: list[int], over: str, figure: Figure
+    curves: Sequence[Row], labels: list[str], channels: list[int], over: str, span: str, figure: Figure
 ) -> None:
     columns = 3 if len(channels) in (5, 6, 9) else 4
     all_axes = dict(zip(channels, panels(figure, len(channels), columns, 1.9), strict=True))
@@ -58,7 +58,7 @@ def _draw_curves(
         axes.set(xlim=(0, 100), ylim=(0, None))
         axes.spines[["top", "right"]].set_visible(False)
     figure.suptitle(f"Envelopes: mean ± SD over {over}" if spread else "Envelopes")
-    figure.supxlabel("Time (% of the trial)", size=9)
+    figure.supxlabel(f"Time (% of the {span})", size=9)
     figure.supylabel(unit, size=9)
     legend(figure, labels)
 
@@ -94,7 +94,9 @@ def _draw_order(order: Sequence[Row], channels: Sequence[int], figure: Figure) -
     figure.supxlabel("Time from the trial's start (s)", size=9)
 
 
-def draw_synergies(muscles: Sequence[str], weights: Floats, courses: Sequence[Row], figure: Figure) -> None:
+def draw_synergies(
+    muscles: Sequence[str], weights: Floats, courses: Sequence[Row], span: str, figure: Figure
+) -> None:
     labels = list(dict.fromkeys(course["label"] for course in courses))[:_MOST_MOVEMENTS]
     figure.set_size_inches(WIDTH, 1.25 * len(weights) + 2.2)
     grid = figure.subplots(len(weights), 2, sharex="col", squeeze=False)
@@ -109,8 +111,8 @@ def draw_synergies(muscles: Sequence[str], weights: Floats, courses: Sequence[Ro
             axes.spines[["top", "right"]].set_visible(False)
     _name_muscles(grid[-1][0], muscles)
     grid[0][0].set_title("Weights")
-    grid[0][1].set_title("Time courses (mean ± SD over trials)" if courses[0]["sd"] else "Time courses")
-    grid[-1][1].set_xlabel("Time (% of the trial)")
+    grid[0][1].set_title(f"Time courses (mean ± SD over {span}s)" if courses[0]["sd"] else "Time courses")
+    grid[-1][1].set_xlabel(f"Time (% of the {span})")
     figure.suptitle("Muscle synergies")
     legend(figure, labels)
 

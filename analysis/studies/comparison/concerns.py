@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from myocue.analysis.studies.common import settings_differ
 from myocue.analysis.studies.comparison.design import Design
 from myocue.analysis.studies.comparison.outcomes import share_a_unit
 from myocue.analysis.studies.comparison.results import Result
@@ -12,7 +13,7 @@ from myocue.core.verdict import Concern
 
 ENOUGH_SUBJECTS = 5  # in each arm
 _MOST_MISSING = 0.25  # subjects with no value, for each one who has one
-_METHODS = {"recipe": "recipes", "settings": "settings", "measured": "kinds of trial"}
+_METHODS = {"recipe": "recipes", "measured": "kinds of trial"}
 
 
 def concerns_of(name: str, design: Design, results: Sequence[Result]) -> Iterator[Concern]:
@@ -33,8 +34,8 @@ def concerns_of(name: str, design: Design, results: Sequence[Result]) -> Iterato
         noun for key, noun in _METHODS.items() if any(s.get(key) != summaries[0].get(key) for s in summaries)
     ]
     # The settings of `evaluate` hold what was found in each session, such as the mains frequency.
-    if name == "evaluate" and "settings" in unlike:
-        unlike.remove("settings")
+    if name != "evaluate" and settings_differ(summaries):
+        unlike.append("settings")
     if name == "measure" and summaries and not share_a_unit(summaries):
         unlike.append("units, so that only normalised amplitudes are compared")
     if len({summary["simulated"] for summary in summaries}) > 1:
@@ -48,14 +49,14 @@ def concerns_of(name: str, design: Design, results: Sequence[Result]) -> Iterato
 
 
 def _missing(results: Sequence[Result]) -> Iterator[Concern]:
-    """By the first measure, which every session has for each of its muscles and movements."""
+    """Judged on the first measure, which every session should have for each muscle and movement."""
     lead = [result.row for result in results if result.outcome.measure == results[0].outcome.measure]
     if short := [row for row in lead if len(row["missing"]) > _MOST_MISSING * row["subjects"]]:
         worst = max(short, key=lambda row: len(row["missing"]))
-        what = ", ".join(filter(None, (worst["muscle"], worst["label"]))) or "the score"
+        what = next(result.outcome for result in results if result.row is worst).title or "the score"
         yield Concern(
             "missing_values",
-            f"{counted(len(short), 'test')} left out many subjects, as of {what}, which is missing for "
+            f"{counted(len(short), 'test')} left out many subjects. For example, {what} is missing for "
             f"{listed(worst['missing'], 6)}.",
             "Check that every session has the same muscles and movements, under the same names.",
             channels=tuple(dict.fromkeys(row["muscle"] for row in short if row["muscle"])),

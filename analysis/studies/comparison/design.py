@@ -155,7 +155,10 @@ def _varies_within_subjects(members: Sequence[Member], places: list[int], column
 
 
 def _with_level(design: Design, places: list[int], other: str) -> list[int]:
-    """A level with no value of `other` at all stays, such as controls who were measured once."""
+    """Leave out the sessions that have no value of `other`.
+
+    A level in which no session has one is kept, such as controls who were measured only once.
+    """
     members, column = design.members, design.column
     filled = {members[k].level(column) for k in places if members[k].level(other)}
     lacking = [k for k in places if not members[k].level(other) and members[k].level(column) in filled]
@@ -168,14 +171,14 @@ def _strata(
 ) -> list[tuple[str, list[int]]]:
     """Each combination of the columns' values, with its sessions. One with no condition or side is in all."""
 
-    def belongs(member: Member, column: str, value: str) -> bool:
-        return member.level(column) == value or (column in _KEPT_APART and not member.level(column))
+    def belongs(member: Member, values: Sequence[str]) -> bool:
+        return all(
+            member.level(column) == value or (column in _KEPT_APART and not member.level(column))
+            for column, value in zip(columns, values, strict=True)
+        )
 
     return [
-        (
-            ", ".join(values),
-            [k for k in places if all(map(belongs, [members[k]] * len(values), columns, values))],
-        )
+        (", ".join(values), [k for k in places if belongs(members[k], values)])
         for values in product(*(levels_of(members, column) for column in columns))
     ]
 
@@ -197,7 +200,7 @@ def _contrasts(kind: Kind, arms: list[Arm], within: str, change: str = "") -> li
 
 
 def _is_paired(first: Arm, second: Arm) -> bool:
-    """Whichever reading keeps more subjects in its smaller arm."""
+    """Whether a paired test would keep at least as many subjects in each arm as an unpaired one."""
     both = len(first.sessions.keys() & second.sessions.keys())
     return both >= min(len(first.sessions), len(second.sessions)) - both
 
@@ -218,7 +221,7 @@ def _add_changes(design: Design, places: list[int], repeated: str, grouping: str
 
 
 def _name_left_out(design: Design) -> None:
-    """Whoever is missing from any test that their sessions bear on."""
+    """Record why each subject or session is missing from a test that it could have been in."""
     reasons: dict[str, list[str]] = {}
     for contrast in design.contrasts:
         used = {name for names in contrast.subjects for name in names}
@@ -228,9 +231,10 @@ def _name_left_out(design: Design) -> None:
             reasons.setdefault(name, []).extend(
                 lacks if contrast.paired else [f"is both {' and '.join(has)}"]
             )
-    groups = {member.subject: set[str]() for member in design.members}
-    for name, own in by_subject(design.members).items():
-        groups[name] = {member.level(column) for member in own for column in (design.column, *design.apart)}
+    groups = {
+        name: {member.level(column) for member in own for column in (design.column, *design.apart)}
+        for name, own in by_subject(design.members).items()
+    }
     for contrast in design.contrasts:
         for arm in contrast.arms if contrast.change else ():
             for name in [name for name in groups if arm.level in groups[name] and name not in arm.sessions]:

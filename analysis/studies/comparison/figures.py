@@ -42,8 +42,9 @@ def points(results: Sequence[Result], outcomes: Outcomes, figure: Figure) -> Non
     movements: dict[str, list[Outcome]] = {}
     for name in names:
         movements.setdefault(name.label or "" if by_muscle else "", []).append(name)
-    pitch = len(slots) + 0.4 * len(settings) + 0.4
+    pitch = len(slots) + 0.4 * len(settings) + 0.4  # from one muscle to the next, in slots
     room = max(1, int((figure.get_figwidth() - 0.6) / (_LEAST_SLOT_IN * pitch)))  # muscles in a row
+    # A movement's muscles are shared evenly among as few panels as will hold them.
     each = max(math.ceil(len(own) / math.ceil(len(own) / room)) for own in movements.values())
     parts = [(title, own[k : k + each]) for title, own in movements.items() for k in range(0, len(own), each)]
     every = _panels(figure, len(parts), max(1, min(4, room // (each + 1))))
@@ -96,7 +97,7 @@ def curves(results: Sequence[Result], outcomes: Outcomes, figure: Figure) -> Non
             axes.axvspan(start - 0.5, stop + 0.5, color="0.85", lw=0, zorder=0)
         axes.set(title=short(result.outcome.muscle or ""), xlim=(0, 100))
     for axes in every[-every[0].get_gridspec().ncols :]:  # type: ignore[union-attr]
-        axes.set_xlabel("Time (% of the trial)")
+        axes.set_xlabel(f"Time (% of the {outcomes.span})")
     _label_y(every, measure, contrast)
     figure.suptitle(short(", ".join(filter(None, (results[0].outcome.label, contrast.setting))), 60))
     keys = [Line2D([], [], color=_COLOURS[k], ls=_LINES[k]) for k in range(2)]
@@ -119,6 +120,7 @@ def _draw_slots(
 ) -> float:
     """Returns the top of what it drew."""
     everyone = sorted({name for _, _, subjects in slots for name in subjects})
+    # Steps of the golden ratio spread the points evenly, and give a subject one offset at every level.
     offsets = dict(zip(everyone, 0.3 * (np.arange(len(everyone)) * 0.618 % 1) - 0.25, strict=True))
     paths: dict[tuple[str, str], list[tuple[float, float]]] = {}
     tops = []
@@ -162,7 +164,7 @@ def _name_ticks(
 ) -> None:
     """The muscles, under the settings if there are several. A lone score has its levels instead."""
     texts = [
-        textwrap.fill(short(name.muscle or name.label or ""), letters, break_long_words=False)
+        textwrap.fill(short(name.muscle or name.shown_label, 32), letters, break_long_words=False)
         for name in names
     ]
     settings = list(dict.fromkeys(setting for setting, _, _ in slots))

@@ -1,10 +1,12 @@
 """A comparison as a section: its sentences, verdict, figures and tables."""
 
+from collections import Counter
 from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 
+from myocue.analysis.findings.prose import series
 from myocue.analysis.findings.sections import Row, Section
 from myocue.analysis.studies.comparison import wording
 from myocue.analysis.studies.comparison.concerns import concerns_of
@@ -28,33 +30,33 @@ _FIGURE_NAMES = {"levels": "", "within_group": "-by-group", "change": "-change"}
 def compare(name: str, design: Design, section: Section, draw: bool) -> None:
     """Fill `section` from the summaries of the analysis `name`."""
     summaries = [member.summary for member in design.members]
-    outcomes = outcomes_of(
-        name, summaries, any(c.kind == "levels" and not c.paired for c in design.contrasts)
-    )
+    between_people = any(one.kind == "levels" and not one.paired for one in design.contrasts)
+    outcomes = outcomes_of(name, summaries, between_people)
     results = compare_outcomes(design.contrasts, outcomes)
     curves = curves_of(summaries) if name == "measure" else None
-    spans = compare_curves(design.contrasts, curves) if curves else []
+    curve_results = compare_curves(design.contrasts, curves) if curves else []
+    span = (curves or outcomes).span
     section.summary |= {"compare": design.column, "levels": levels_of(design.members, design.column)}
     section.summary["comparisons"] = [result.row for result in results]
-    section.summary["curve_comparisons"] = [result.row for result in spans]
+    section.summary["curve_comparisons"] = [result.row for result in curve_results]
     section.summary["left_out"] = [{"name": who, "why": why} for who, why in design.left_out.items()]
     section.judge(concerns_of(name, design, results))
-    section.lines = [*wording.result_lines(results, spans), _who(design)]
+    section.lines = [*wording.result_lines(results, curve_results, span), _who(design)]
     if outcomes.chance is not None:
         section.lines[-1] += f" Chance is {outcomes.chance:.0%}."
     if design.left_out:
         section.lines.append(f"Left out: {'; '.join(map(' '.join, design.left_out.items()))}.")
-    section.notes += _notes(design, results)
+    section.notes += _notes(name, design, results)
     section.table("comparisons", [_flat(result) for result in results])
-    section.table("curve-comparisons", [_flat(result) for result in spans])
+    section.table("curve-comparisons", [_flat(result) for result in curve_results])
     section.table("subject-values", _subject_values(design, outcomes))
     wording.show_results(section, results)
-    wording.show_curves(section, spans)
-    section.prose += wording.methods(design, results, spans)
+    wording.show_curves(section, curve_results, span)
+    section.prose += wording.methods(design, results, curve_results)
     if draw:
         _draw(section, results, outcomes)
         if curves:
-            _draw_curves(section, spans, curves)
+            _draw_curves(section, curve_results, curves)
 
 
 def _who(design: Design) -> str:
@@ -68,12 +70,10 @@ def _who(design: Design) -> str:
     return f"{size_of(used)}: {', '.join(counts)}; {how}."
 
 
-def _notes(design: Design, results: Sequence[Result]) -> list[str]:
+def _notes(name: str, design: Design, results: Sequence[Result]) -> list[str]:
     notes = []
-    cells: dict[tuple[str, ...], int] = {}
-    for member in design.used:
-        cell = member.subject, *(member.level(column) for column in (design.column, *design.apart))
-        cells[cell] = cells.get(cell, 0) + 1
+    columns = design.column, *design.apart
+    cells = Counter((member.subject, *map(member.level, columns)) for member in design.used)
     if several := list(dict.fromkeys(cell[0] for cell, count in cells.items() if count > 1)):
         notes.append(f"Sessions at the same level are averaged for {listed(several)}.")
     if over_whole_recordings([member.summary for member in design.members]):
@@ -82,10 +82,21 @@ def _notes(design: Design, results: Sequence[Result]) -> list[str]:
             "on their length, are not compared."
         )
     if short := [result for result in results if result.row["missing"]]:
-        names = list(dict.fromkeys(name for result in short for name in result.row["missing"]))
+        names = list(dict.fromkeys(who for result in short for who in result.row["missing"]))
         notes.append(
             f"In {counted(len(short), 'test')} a subject has no value, as for a bad channel or no onset, and "
             f"is left out: {listed(names)}. The column missing of comparisons.csv says where."
+        )
+    if constant := [one for one in results if one.row["p"] is None and min(one.row["counts"]) > 1]:
+        nouns = series(measure.noun for measure in wording.by_measure(constant))
+        notes.append(
+            f"{counted(len(constant), 'comparison')} of {nouns} could not be tested, because the values, or "
+            "their paired differences, do not vary between subjects. Read the means in the tables."
+        )
+    if name == "synergies" and len({member.summary["synergies"] for member in design.used}) > 1:
+        notes.append(
+            "The sessions have different numbers of synergies, and more synergies always account for more "
+            "variance. To compare that, set one number of synergies for them all."
         )
     if len(measures := wording.by_measure(results)) > 1:
         notes.append(
@@ -96,7 +107,7 @@ def _notes(design: Design, results: Sequence[Result]) -> list[str]:
 
 
 def _flat(result: Result) -> Row:
-    """With one value a cell. The two levels of a pair have a column each."""
+    """A row of CSV, with one value in each cell. The two levels of a pair have a column each."""
     pair = len(result.contrast.arms) == 2
     ends = {"levels": "level", "counts": "n", "means": "mean", "sds": "sd"}
     row: Row = {}
@@ -120,8 +131,9 @@ def _subject_values(design: Design, outcomes: Outcomes) -> list[Row]:
     """What was tested: a row for each subject, level and outcome, for another program to test again."""
     columns = [design.column, *design.apart]
     cells: dict[tuple[str, ...], list[int]] = {}
+    used = design.used
     for k, member in enumerate(design.members):
-        if member.level(design.column) and member.subject not in design.left_out or member in design.used:
+        if member in used or (member.level(design.column) and member.subject not in design.left_out):
             cells.setdefault((member.subject, *map(member.level, columns)), []).append(k)
     rows = []
     for cell, places in cells.items():

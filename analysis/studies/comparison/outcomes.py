@@ -6,14 +6,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from myocue.analysis.evaluation.live_measures import LiveMeasures
 from myocue.analysis.evaluation.statistics import spread
 from myocue.analysis.findings.cells import SHARE, Column
 from myocue.analysis.measures.wording import readable
+from myocue.analysis.models.registry import model_title
 from myocue.analysis.signal.features import Floats
+from myocue.analysis.studies.common import span_noun
 from myocue.analysis.studies.registry import analysis_module
+from myocue.analysis.studies.subjects import Summary
 from myocue.core.session import VOLTS
-
-Summary = Mapping[str, Any]
 
 
 class Measure(NamedTuple):
@@ -37,7 +39,15 @@ class Measure(NamedTuple):
 class Outcome(NamedTuple):
     measure: Measure
     muscle: str | None = None
-    label: str | None = None
+    label: str | None = None  # the movement or, where there is no muscle, the model
+
+    @property
+    def shown_label(self) -> str:
+        return model_title(self.label) if self.label and not self.muscle else self.label or ""
+
+    @property
+    def title(self) -> str:
+        return ", ".join(filter(None, (self.muscle, self.shown_label)))
 
 
 @dataclass
@@ -46,6 +56,7 @@ class Outcomes:
     values: Floats  # sessions × outcomes, and for curves × points; NaN where there is none
     channels: dict[str, int] = field(default_factory=dict)  # of each muscle, from 1
     chance: float | None = None  # of an accuracy: the mean over the sessions
+    span: str = "trial"  # what a curve runs over
 
     def keys(self, outcome: Outcome) -> dict[str, Any]:
         """Those that name an outcome in JSON."""
@@ -76,6 +87,7 @@ _OF_MODELS = (
     _plain("r2", "R²"),
     _share("clean_share", "Clean trials"),
     Measure("delay_s", "Delay", "s", 1000, "ms"),
+    _plain("command_delay_ms", "Command delay", "ms"),
 )
 _OF_SYNERGIES = (_plain("synergies", "Number of synergies"), _share("vaf", "Variance accounted for"))
 
@@ -107,7 +119,7 @@ def outcomes_of(name: str, summaries: Sequence[Summary], between_people: bool) -
 
 
 def curves_of(summaries: Sequence[Summary]) -> Outcomes | None:
-    """The envelopes from 0 to 100% of a trial. None if they have no common unit or time."""
+    """The envelopes from 0 to 100% of a trial or cycle. None if they have no common unit or time."""
     units = [curve["unit"] for summary in summaries for curve in summary.get("curves", [])[:1]]
     scales = [_scale(unit, units[0]) for unit in units]
     if len(units) < len(summaries) or not all(scales) or over_whole_recordings(summaries):
@@ -121,7 +133,7 @@ def curves_of(summaries: Sequence[Summary]) -> Outcomes | None:
         }
         for summary, scale in zip(summaries, scales, strict=True)
     ]
-    return _tabled(found, _channels(summaries)) if any(found) else None
+    return replace(_tabled(found, _channels(summaries)), span=span_noun(summaries)) if any(found) else None
 
 
 def over_whole_recordings(summaries: Sequence[Summary]) -> bool:
@@ -133,7 +145,7 @@ def share_a_unit(summaries: Sequence[Summary]) -> bool:
 
 
 def _amplitudes(summaries: Sequence[Summary], between_people: bool) -> list[Measure]:
-    """Where there are percentages, people are compared by those alone."""
+    """Different people are compared by normalised amplitudes alone, if the sessions have them."""
     percents = {summary["normalisation"].get("unit") for summary in summaries}
     measures = []
     if len(percents) == 1 and (percent := percents.pop()):
@@ -152,17 +164,20 @@ def _amplitudes(summaries: Sequence[Summary], between_people: bool) -> list[Meas
 
 def _scores(name: str, summary: Summary) -> Iterator[tuple[Outcome, Any]]:
     if name == "compare":
-        for measure in _OF_MODELS:
-            yield from (
-                (Outcome(measure, None, row["model"]), row.get(measure.key)) for row in summary["models"]
-            )
-    elif name in ("evaluate", "synergies"):
-        scores = {**(summary.get("live") or {}), **summary}
-        measures = _OF_MODELS if name == "evaluate" else _OF_SYNERGIES
-        yield from ((Outcome(measure), scores.get(measure.key)) for measure in measures)
+        for row in summary["models"]:
+            delay_s = None if row["delay_ms"] is None else row["delay_ms"] / 1000
+            scores = row | {"delay_s": delay_s}
+            yield from ((Outcome(one, label=row["model"]), scores.get(one.key)) for one in _OF_MODELS)
+    elif name == "evaluate":
+        live = LiveMeasures(**summary["live"]).row() if summary.get("live") else {}
+        scores = {**live, **summary}
+        yield from ((Outcome(measure), scores.get(measure.key)) for measure in _OF_MODELS)
+    elif name == "synergies":
+        yield from ((Outcome(measure), summary[measure.key]) for measure in _OF_SYNERGIES)
     else:
         for column, key in analysis_module(name).SCORES.items():
-            measure = _share(key, column.title) if column.format == SHARE else _plain(key, *column[1:3])
+            is_share = column.format == SHARE
+            measure = _share(key, column.title) if is_share else _plain(key, column.title, column.unit)
             yield Outcome(measure), summary[key]
 
 
@@ -176,8 +191,9 @@ def _channels(summaries: Sequence[Summary]) -> dict[str, int]:
 
 
 def _tabled(found: Sequence[Mapping[Outcome, Any]], channels: dict[str, int]) -> Outcomes:
+    """Each session's values as a row. An outcome that no session has is left out."""
     known = {name: value for own in found for name, value in own.items() if value is not None}
-    measures = list(dict.fromkeys(name.measure for name in known))
+    measures = list(dict.fromkeys(name.measure for own in found for name in own))
     names = sorted(known, key=lambda name: measures.index(name.measure))
     missing = np.full(np.shape(next(iter(known.values()), 0)), np.nan)
     values = [[missing if own.get(name) is None else own[name] for name in names] for own in found]

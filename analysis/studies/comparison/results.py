@@ -38,9 +38,9 @@ def compare_outcomes(contrasts: Sequence[Contrast], outcomes: Outcomes) -> list[
                 family = contrast.kind, outcome.measure, len(arms) > 2
                 families.setdefault(family, []).append(Result(contrast, outcome, row))
     for results in families.values():
-        corrected = holm([{"p": result.row["p"], "p_holm": None} for result in results])
+        corrected = holm([{"p": result.row["p"]} for result in results])
         for result, row in zip(results, corrected, strict=True):
-            result.row["p_corrected"] = row["p_holm"]
+            result.row["p_corrected"] = row.get("p_holm")
     return [result for results in families.values() for result in results]
 
 

@@ -41,7 +41,7 @@ def by_measure(results: Sequence[Result]) -> dict[Measure, list[Result]]:
     return found
 
 
-def result_lines(results: Sequence[Result], curves: Sequence[Result]) -> list[str]:
+def result_lines(results: Sequence[Result], curves: Sequence[Result], span: str) -> list[str]:
     """The first measure leads whatever its p, so that the headline is not picked from many."""
     tested = [one for one in results if one.row["p"] is not None and len(one.contrast.arms) == 2]
     if not tested:
@@ -49,17 +49,22 @@ def result_lines(results: Sequence[Result], curves: Sequence[Result]) -> list[st
     (lead, own), *others = by_measure(tested).items()
     kinds = dict.fromkeys(result.contrast.kind for result in own)
     lines = [_sentence(lead, [one for one in own if one.contrast.kind == kind]) for kind in kinds]
-    counts = {measure: sum(one.significant for one in own) for measure, own in others}
-    if found := [f"{m.noun} ({counts[m]} of {counted(len(own), 'test')})" for m, own in others if counts[m]]:
-        lines.append(f"Among the other measures, differences were found in {series(found)}.")
-    if same := [measure.noun for measure, _ in others if not counts[measure]]:
-        lines.append(f"No difference was found in {series(same, 'or')}.")
+    differed, same = [], []
+    for measure, own in others:
+        if count := sum(one.significant for one in own):
+            differed.append(f"{measure.noun} ({count} of {counted(len(own), 'test')})")
+        else:
+            same.append(measure.noun)
+    if differed:
+        lines.append(f"Among the other measures, differences were found in {series(differed)}.")
+    if same:
+        lines.append(f"No significant difference was found in {series(same, 'or')}.")
     if curves and all(one.row["least_p"] >= ALPHA for one in curves):
         lines.append("There are too few subjects for a permutation test to show where the envelopes differ.")
     elif curves:
         differing = sum(one.significant for one in curves)
         lines.append(
-            f"The envelopes differ over part of the trial in {differing} of {len(curves)} comparisons."
+            f"The envelopes differ over part of the {span} in {differing} of {len(curves)} comparisons."
         )
     return lines
 
@@ -75,9 +80,7 @@ def level_lines(outcomes: Outcomes, subjects: Sequence[str]) -> list[str]:
     highest = max(own, key=lambda name: np.nanmean(own[name]))
     values = measure.factor * own[highest][np.isfinite(own[highest])]
     unit = "%" if measure.shown_unit == "%" else f" {measure.shown_unit}".rstrip()
-    where = (
-        f"highest for {', '.join(filter(None, (highest.muscle, highest.label)))}: " if len(own) > 1 else ""
-    )
+    where = f"highest for {highest.title}: " if len(own) > 1 else ""
     over = f"mean ± SD of {len(values)} subjects" if len(values) > 1 else "one subject"
     chance = "" if outcomes.chance is None else f" Chance is {outcomes.chance:.0%}."
     return [f"{measure.title} was {where}{with_spread(_NUMBER, *spread(values))}{unit} ({over}).{chance}"]
@@ -88,16 +91,16 @@ def show_results(section: Section, results: Sequence[Result]) -> None:
     for kind in dict.fromkeys(result.contrast.kind for result in results):
         for measure, own in by_measure([one for one in results if one.contrast.kind == kind]).items():
             title = measure.heading + {"levels": "", "within_group": ", by group", "change": ", change"}[kind]
-            _show(section, title, own, measure, "comparisons.csv")
+            _show(section, title, own, measure)
 
 
-def show_curves(section: Section, results: Sequence[Result]) -> None:
+def show_curves(section: Section, results: Sequence[Result], span: str) -> None:
     rows = [
         _names(one) | {"spans": series(f"{start:g} to {stop:g}" for start, stop in one.row["spans"])}
         for one in results
         if one.significant
     ]
-    shown = [*_naming(results), Column("spans", "Where", "% of the trial"), _CORRECTED]
+    shown = [*_naming(results), Column("spans", "Where", f"% of the {span}"), _CORRECTED]
     section.show("Where the envelopes differ", rows[:_MOST_ROWS], shown)
     if len(rows) > _MOST_ROWS:
         section.notes.append(f"All {len(rows)} envelopes that differ are in curve-comparisons.csv.")
@@ -106,8 +109,8 @@ def show_curves(section: Section, results: Sequence[Result]) -> None:
 def methods(design: Design, results: Sequence[Result], curves: Sequence[Result]) -> list[Sentence]:
     said = [
         say(
-            "The subject was the unit of analysis: a subject's trials, and then any sessions at one level of "
-            "{column}, were averaged.",
+            "The subject was the unit of analysis. Values were averaged within each session, and then over a "
+            "subject's sessions of the same {column}.",
             column=design.column,
         )
     ]
@@ -119,7 +122,8 @@ def methods(design: Design, results: Sequence[Result], curves: Sequence[Result])
     said.append(
         say(
             "Tests were two-sided at α = {alpha}. Within each measure and kind of contrast, p was corrected "
-            "by Holm's method over muscles, movements and pairs of levels; 95% intervals were not.",
+            "by Holm's method over muscles, movements and pairs of levels. The 95% confidence intervals "
+            "were not corrected.",
             alpha=ALPHA,
         )
     )
@@ -139,24 +143,23 @@ def _sentence(measure: Measure, results: Sequence[Result]) -> str:
     best = min(results, key=lambda result: result.row["p"])
     contrast, row = best.contrast, best.row
     first, second = row["levels"]
-    what = f"the change in {measure.noun} from {contrast.change}" if contrast.change else measure.noun
-    where = ", ".join(filter(None, (best.outcome.muscle, best.outcome.label, contrast.within)))
+    where = ", ".join(filter(None, (best.outcome.title, contrast.within)))
     unit = {"%": " points", "": ""}.get(measure.shown_unit, f" {measure.shown_unit}")
     corrected = "corrected " if len(results) > 1 else ""
     numbers = f"{second} − {first} = {_difference(row, measure, unit, '95% CI ')}, "
     numbers += f"{corrected}{p_text(row['p_corrected'])}, {counted(row['subjects'], 'subject')}"
     levels = series(dict.fromkeys(level for result in results for level in result.row["levels"]))
-    start = "Within the groups, " if contrast.kind == "within_group" else ""
+    what = measure.title
+    if contrast.kind == "within_group":
+        what = f"Within the groups, {measure.noun}"
+    elif contrast.change:
+        what = f"The change in {measure.noun} from {contrast.change}"
     found = sum(result.significant for result in results)
-    text = f"{start}{what} {'differed' if found else 'did not differ significantly'} between {levels}"
+    text = f"{what} {'differed' if found else 'did not differ significantly'} between {levels}"
     if len(results) == 1:
-        text += f": {numbers}."
-    elif found:
-        text += f" in {found} of {len(results)} tests. The clearest is {where}: {numbers}."
-    else:
-        text += f" in any of {len(results)} tests. The nearest is {where}: {numbers}."
-    text = text.replace(" is : ", " is ") if not where else text
-    return text if text.startswith("iEMG") else text[0].upper() + text[1:]
+        return f"{text}{f' ({where})' if where else ''}: {numbers}."
+    count = f"{found or 'any'} of {len(results)} tests"
+    return f"{text} in {count}. The smallest p was for {f'{where}: ' if where else ''}{numbers}."
 
 
 def _difference(row: Row, measure: Measure, unit: str = "", interval: str = "") -> str | None:
@@ -169,21 +172,22 @@ def _difference(row: Row, measure: Measure, unit: str = "", interval: str = "") 
 
 
 def _names(result: Result) -> Row:
-    return result.row | {"between": result.contrast.between, "setting": result.contrast.setting or None}
+    names = {"between": result.contrast.between, "setting": result.contrast.setting or None}
+    return result.row | names | {"label": result.outcome.shown_label or None}
 
 
 def _naming(results: Sequence[Result]) -> list[Column]:
-    """Only what tells one row from another."""
+    """The muscle's column, and those others that tell one row from another."""
     rows = list(map(_names, results))
     label = columns.LABEL if any(row["muscle"] for row in rows) else Column("label", "Model")
     named = (columns.MUSCLE, label, Column("setting", "In"), Column("between", "Between"))
     return [one for one in named if one is columns.MUSCLE or len({row[one.key] for row in rows}) > 1]
 
 
-def _show(section: Section, title: str, results: Sequence[Result], measure: Measure, file: str) -> None:
+def _show(section: Section, title: str, results: Sequence[Result], measure: Measure) -> None:
     naming = _naming(results)
     if len(results) > _MOST_ROWS:
-        title += f": the {_MOST_ROWS} of {len(results)} tests with the smallest p; {file} has all"
+        title += f": the {_MOST_ROWS} of {len(results)} tests with the smallest p; comparisons.csv has all"
         results = sorted(results, key=lambda one: 2 if one.row["p"] is None else one.row["p"])[:_MOST_ROWS]
     levels = list(dict.fromkeys(level for result in results for level in result.row["levels"]))
     rows = []

@@ -12,7 +12,7 @@ from myocue.analysis.evaluation.paths import Floats, Reach, mean_of
 from myocue.analysis.findings.cells import Column, share
 from myocue.analysis.findings.sections import Row, Section
 from myocue.analysis.models.dataset import session_name
-from myocue.analysis.studies.control_tests.tested_model import add_tests
+from myocue.analysis.models.registry import model_title
 from myocue.core.errors import MyocueError
 from myocue.core.options import worded
 from myocue.core.session import Session, Trial
@@ -54,11 +54,12 @@ class StoredTask:
             )
 
     def control_in_words(self, thing: str, unit: str) -> str:
+        model = f"“{model_title(self.model)}” model"
         if self.by_position:
-            return f"The {self.model} model's output set the position of {thing}."
+            return f"The output of the {model} set the position of {thing}."
         return (
-            f"The {self.model} model moved {thing} at a speed in proportion to its strength, "
-            f"up to {self.settings['max_speed']:g}{unit} a second."
+            f"The {model} moved {thing} at a speed proportional to the strength of the contraction, "
+            f"up to {self.settings['max_speed']:g}{unit} per second."
         )
 
 
@@ -134,13 +135,3 @@ def reach_summary(totals: Row) -> dict[str, Any]:
         "path_efficiency": totals["efficiency_share"],
         "overshoots": totals["overshoots"],
     }
-
-
-def cohort(
-    summaries: Sequence[dict[str, Any]], section: Section, scores: Mapping[Column, str], draw: bool
-) -> None:
-    add_tests(summaries, section, scores, draw)
-    # Earlier releases stored fewer settings.
-    shared = set.intersection(*(set(summary["settings"]) for summary in summaries))
-    if any(one["settings"][key] != summaries[0]["settings"][key] for one in summaries for key in shared):
-        section.notes.append("These tests were run with different settings, so their scores do not compare.")

@@ -11,12 +11,13 @@ from myocue.core.session import Stream
 from myocue.core.text.wording import counted, listed
 from myocue.core.verdict import Concern
 
-_STIRRED, _SET_OFF = 0.02, 0.15  # shares of the way to the target
-_ASTRAY = 0.2  # the cosine of the angle between the first move and the way to the target
+_MOVED = 0.02  # the share of the way to the target at which a path has begun to move
+_UNDER_WAY = 0.15  # the share at which its direction is judged
+_LEAST_COSINE = 0.2  # of the angle between that direction and the way to the target
 _LATE_S = 1.2  # for a reaction and a model's delay together
 _LAG_S = 0.7  # behind a target that can be seen coming, or ahead of it
 _MOST_LAG_S = 3.0
-_ELSEWHERE = 3.0  # times the tracked channel's rise, and times its own rest
+_OTHER_RATIO = 3.0  # another channel must reach this multiple of its own rest, and of the tracked one's rise
 _REST_S = 0.8
 _LEAST_ATTEMPTS = 2
 _LEAST_SHARE = 0.25
@@ -53,13 +54,13 @@ def reaching_concerns(task: StoredTask, completed: Sequence[bool]) -> Iterator[C
         if not (length := np.linalg.norm(way)):
             continue
         shares = np.linalg.norm(moved, axis=1) / length
-        if shares.max() <= _STIRRED:
+        if shares.max() <= _MOVED:
             still += 1
             continue
-        late += int(np.argmax(shares > _STIRRED) / task.rate_hz >= _LATE_S)
-        if shares.max() > _SET_OFF:
-            first = moved[np.argmax(shares > _SET_OFF)]
-            astray += int(first @ way < _ASTRAY * length * np.linalg.norm(first))
+        late += int(np.argmax(shares > _MOVED) / task.rate_hz >= _LATE_S)
+        if shares.max() > _UNDER_WAY:
+            first = moved[np.argmax(shares > _UNDER_WAY)]
+            astray += int(first @ way < _LEAST_COSINE * length * np.linalg.norm(first))
     total = len(task.attempts)
     for code, count, found, cause in (
         ("no_response", still, "Nothing moved", "did not try, or the model did not respond"),
@@ -74,9 +75,9 @@ def reaching_concerns(task: StoredTask, completed: Sequence[bool]) -> Iterator[C
 
 
 def tracking_concerns(task: StoredTask) -> Iterator[Concern]:
-    """A path is the level and its target."""
+    """The two columns of a tracking path are the level and its target."""
     paths = [attempt.path for attempt in task.attempts if attempt.path[:, 1].any()]
-    # Staying at rest errs by the whole target, and any real attempt does far better.
+    # A subject who stays at rest has an error as large as the target. A real attempt does far better.
     missed = sum(np.mean(np.diff(path) ** 2) > 0.5 * np.mean(path[:, 1] ** 2) for path in paths)
     if missed and missed >= _LEAST_SHARE * len(paths):
         text = f"The level hardly followed the target in {missed} of {counted(len(paths), 'trial')}."
@@ -100,9 +101,9 @@ def other_muscle_concerns(task: StoredTask, emg: Stream, signal: str) -> Iterato
             np.nan_to_num(rms(emg.read(*span), centred=emg.info.kind != "envelope"))
             for span in ((start_s, stop_s), (max(0.0, start_s - _REST_S), start_s))
         )
-        risen = np.where(during > _ELSEWHERE * before, during - before, 0)
+        risen = np.where(during > _OTHER_RATIO * before, during - before, 0)
         risen[list(emg.bad_channels)] = 0
-        if risen.max() > _ELSEWHERE * max(0.0, during[tracked] - before[tracked]):
+        if risen.max() > _OTHER_RATIO * max(0.0, during[tracked] - before[tracked]):
             others.append(emg.info.channels[risen.argmax()])
     if others and len(others) >= _LEAST_SHARE * len(task.attempts):
         where = f"{len(others)} of {counted(len(task.attempts), 'trial')}"
@@ -112,7 +113,7 @@ def other_muscle_concerns(task: StoredTask, emg: Stream, signal: str) -> Iterato
 
 
 def _lag_s(path: Floats, rate_hz: float) -> float:
-    """The delay of the target at which it is most like the level; 0 if it is never much like it."""
+    """The lag at which the target correlates best with the level; 0 if the correlation is never high."""
     level, wanted = path.T
     if not np.ptp(level) > 0:
         return 0.0

@@ -7,14 +7,22 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from myocue.analysis.evaluation.paths import Reach, Zone, difficulty, effective_size, mean_of, measure_reach
+from myocue.analysis.evaluation.paths import (
+    EFFECTIVE_SDS,
+    Reach,
+    Zone,
+    difficulty,
+    effective_size,
+    mean_of,
+    measure_reach,
+)
 from myocue.analysis.findings.cells import Column
 from myocue.analysis.findings.sections import Row, Section
 from myocue.analysis.studies import common
 from myocue.analysis.studies.control_tests import attempts
 from myocue.analysis.studies.control_tests.attempts import Attempt, StoredTask
 from myocue.analysis.studies.control_tests.concerns import reaching_concerns
-from myocue.analysis.studies.control_tests.tested_model import describe_model
+from myocue.analysis.studies.control_tests.tested_model import add_cohort, describe_model
 from myocue.analysis.studies.registry import Options
 from myocue.core.progress import Progress
 from myocue.core.session import Session
@@ -87,7 +95,7 @@ def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -
 
 
 def across(summaries: Sequence[common.Summary], section: Section, options: Options) -> None:
-    attempts.cohort(summaries, section, SCORES, options.draw)
+    add_cohort(summaries, section, SCORES, options.draw)
 
 
 def _zone(attempt: Attempt) -> Zone:
@@ -165,14 +173,16 @@ def _lines(task: StoredTask, summary: common.Summary) -> list[str]:
 def _method(task: StoredTask) -> str:
     settings = task.settings
     return (
-        f"{task.control_in_words('a cursor', '% of the field')} Targets on a ring were taken across it. "
-        f"Each had to be held for {settings['dwell']:g} s within {settings['timeout']:g} s. Time ran from "
-        "the target's appearance to the start of the last dwell. Nominal throughput was the mean over "
-        "completed targets of log2(D/W + 1) / time, with D between successive targets' centres. Effective "
-        "throughput was the mean over rings of log2(De/We + 1) / mean time, where De was the mean distance "
-        "covered and We 4.133 SD of the points at which the dwells ended, both along the line between the "
-        "centres. A dwell keeps those points inside the target. Path efficiency was the shortest path into "
-        "the target over the path taken, and an overshoot was an exit from the target."
+        f"{task.control_in_words('a cursor', '% of the field')} Circular targets lay on a ring, and "
+        "successive ones were on opposite sides of it. The cursor had to dwell in each for "
+        f"{settings['dwell']:g} s within {settings['timeout']:g} s. Movement time ran from the target's "
+        "appearance to the start of the successful dwell. Nominal throughput was the mean over completed "
+        "targets of log2(D/W + 1) / time, where D was the distance between successive targets' centres and W "
+        "their width. Effective throughput was the mean over rings of log2(De/We + 1) / mean time, where De "
+        f"was the mean distance covered and We was {EFFECTIVE_SDS} times the SD of the dwells' end points, "
+        "both along the line between the centres. The dwell confines these end points to the target. Path "
+        "efficiency was the length of the shortest path into the target divided by that of the path taken, "
+        "and an overshoot was an exit from the target."
     )
 
 

@@ -13,23 +13,31 @@ from myocue.analysis.evaluation.paths import mean_of
 from myocue.analysis.evaluation.streaming import always_armed, commands_by_trial, live_trial, seconds_held
 from myocue.analysis.findings import columns
 from myocue.analysis.findings.cells import Column
+from myocue.analysis.findings.prose import Sentence, say
 from myocue.analysis.findings.sections import Row, Section
 from myocue.analysis.models.dataset import gather, ordered, session_name, span_of
 from myocue.analysis.models.live import LiveDecision, LiveModel
 from myocue.analysis.models.pipeline import Pipeline
+from myocue.analysis.models.registry import model_title
 from myocue.analysis.signal.band import Band
 from myocue.analysis.signal.envelope import Envelope
-from myocue.analysis.signal.onsets.gate import emg_onset, fit_gate
+from myocue.analysis.signal.onsets.gate import MULTIPLES, emg_onset, fit_gate
 from myocue.analysis.signal.source import Source
 from myocue.analysis.studies import common
 from myocue.analysis.studies.control_tests.attempts import ATTEMPTS, COMPLETED, completion_line
 from myocue.analysis.studies.control_tests.concerns import motion_concerns
-from myocue.analysis.studies.control_tests.tested_model import add_tests, describe_model
+from myocue.analysis.studies.control_tests.tested_model import add_cohort, describe_model
+from myocue.analysis.studies.model_prose import (
+    onset_envelope_prose,
+    onset_filter_prose,
+    sampling_prose,
+    threshold_prose,
+)
 from myocue.analysis.studies.registry import Options
 from myocue.core.errors import MyocueError
 from myocue.core.options import worded
 from myocue.core.progress import Progress
-from myocue.core.session import Event, Session
+from myocue.core.session import Event, Session, StreamInfo
 from myocue.core.verdict import concerns_in, judged
 
 if TYPE_CHECKING:
@@ -105,15 +113,15 @@ def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -
     (session,), section = sessions, common.begin(sessions)
     rejected = {trial.start_s for trial in session.trials if trial.rejected}
     try:
+        stored = [(event.time_s, json.loads(event.text)) for event in session.events if event.kind == EVENT]
         tried: list[dict[str, Any]] = [
-            {"start_s": event.time_s}
-            | {key: json.loads(event.text)[key] for key in ("label", "model", "completed", "selection_ms")}
-            | {key: json.loads(event.text).get(key) for key in ("wrong_commands", "clean")}
-            for event in session.events
-            if event.kind == EVENT and event.time_s not in rejected
+            {"start_s": time_s}
+            | {key: outcome[key] for key in ("label", "model", "completed", "selection_ms")}
+            | {key: outcome.get(key) for key in ("wrong_commands", "clean")}
+            for time_s, outcome in stored
+            if time_s not in rejected
         ]
-        first = next((event for event in session.events if event.kind == EVENT), None)
-        section.judge(concerns_in(json.loads(first.text)) if first else [])
+        section.judge(concerns_in(stored[0][1]) if stored else [])
     except (ValueError, KeyError, TypeError):
         tried = []
     if not tried:
@@ -151,31 +159,37 @@ def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -
     section.table("motions", [*rows, overall], "By movement", _MOVEMENTS)
     section.table("attempts", tried)
     section.draw({"motion-test": partial(_plot, rows)}, options.draw)
-    section.method = _method(tried[0]["model"], counts_commands=overall["clean_share"] is not None)
+    section.prose = _prose(
+        tried[0]["model"], session.emg.info, counts_commands=overall["clean_share"] is not None
+    )
     describe_model(session, section)
     return section
 
 
 def across(summaries: Sequence[common.Summary], section: Section, options: Options) -> None:
-    add_tests(summaries, section, SCORES, options.draw)
+    add_cohort(summaries, section, SCORES, options.draw)
 
 
-def _method(model: str, counts_commands: bool) -> str:
-    text = (
-        f"Targets were cued in random order while the {model} model decided without cues. A motion was "
-        "completed by a right decision on signal between its onset and its release cue; a model that decides "
-        "on every window had to be right for 1 s in all, or half the trial. "
+def _prose(model: str, info: StreamInfo, counts_commands: bool) -> list[Sentence]:
+    completion = say(
+        "Targets were cued in random order, and the “{model}” model decided without knowledge of the cues. "
+        "A motion was completed by a correct decision between its EMG onset and the cue to release. A model "
+        "that decides on every window had to be correct for a total of {hold} s, or half the trial if that "
+        "was shorter.",
+        model=model_title(model),
+        hold=HOLD_S,
     )
-    if counts_commands:
-        text += (
-            "The output had to be the target for longer than all other movements together, and each change "
-            "to another movement counted as a wrong command. "
-        )
-    return (
-        f"{text}Selection time ran from the EMG's onset to the first right decision, with the signal "
-        "arriving in 20 ms blocks. Onset was detected by a threshold on each channel's causal envelope, "
-        "exceeded for 50 ms."
+    commands = say(
+        "The output had to be the target for longer than all other movements together, and each change to "
+        "another movement counted as a wrong command."
     )
+    selection = say(
+        "Selection time ran from the EMG onset to the first correct decision, with the signal arriving in "
+        "{block} ms blocks. Onsets were detected in the same way for every model.",
+        block=1000 * BLOCK_S,
+    )
+    onsets = [*onset_filter_prose(info), onset_envelope_prose(info), *threshold_prose(MULTIPLES)]
+    return [sampling_prose(info), completion, *([commands] if counts_commands else []), selection, *onsets]
 
 
 def _row(label: str, tried: list[dict[str, Any]]) -> Row:

@@ -13,8 +13,9 @@ from myocue.analysis.studies import common
 from myocue.analysis.studies.control_tests import attempts
 from myocue.analysis.studies.control_tests.attempts import StoredTask
 from myocue.analysis.studies.control_tests.concerns import reaching_concerns
-from myocue.analysis.studies.control_tests.tested_model import describe_model
+from myocue.analysis.studies.control_tests.tested_model import add_cohort, describe_model
 from myocue.analysis.studies.registry import Options
+from myocue.core.movement import joint_title
 from myocue.core.progress import Progress
 from myocue.core.session import Session
 
@@ -73,18 +74,20 @@ def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -
 
 
 def across(summaries: Sequence[common.Summary], section: Section, options: Options) -> None:
-    attempts.cohort(summaries, section, SCORES, options.draw)
+    add_cohort(summaries, section, SCORES, options.draw)
 
 
 def _method(task: StoredTask) -> str:
     settings = task.settings
+    joints = ", ".join(map(joint_title, task.axes))
     return (
         f"{task.control_in_words('a drawn hand', '°')} From rest, the subject had {settings['timeout']:g} s "
-        f"to bring it within {settings['tolerance']:g}° of a target on every joint ({', '.join(task.axes)}) "
+        f"to bring it within {settings['tolerance']:g}° of a target on every joint ({joints}) "
         f"and keep it there for {settings['dwell']:g} s; leaving restarted the dwell. Targets lay up to "
-        f"{settings['distance']:g}° away on {settings['joints']:g} of the joints. Time and path efficiency, "
-        "the shortest path into the target over the path taken, ran to the start of the last dwell, and "
-        "were averaged over completed targets. An overshoot was an exit from the target."
+        f"{settings['distance']:g}° away on {settings['joints']:g} of the joints. Path efficiency was the "
+        "length of the shortest path into the target divided by that of the path taken. It and the "
+        "completion time were measured up to the start of the successful dwell, and averaged over completed "
+        "targets. An overshoot was an exit from the target."
     )
 
 

@@ -9,28 +9,32 @@ import numpy as np
 from myocue.analysis.evaluation.paths import mean_of, rms
 from myocue.analysis.findings.cells import Column, share
 from myocue.analysis.findings.sections import Row, Section
+from myocue.analysis.signal.amplitude import MVC_S
 from myocue.analysis.studies import common
 from myocue.analysis.studies.control_tests import attempts
 from myocue.analysis.studies.control_tests.attempts import Attempt, StoredTask
 from myocue.analysis.studies.control_tests.concerns import other_muscle_concerns, tracking_concerns
+from myocue.analysis.studies.control_tests.tested_model import add_cohort
 from myocue.analysis.studies.registry import Options
+from myocue.core.movement import joint_title
 from myocue.core.progress import Progress
-from myocue.core.session import Session
+from myocue.core.session import Session, StreamInfo
 from myocue.core.text.wording import counted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_BASELINE = Column("steady_rmse", "Error of a steady level", "%")  # it depends on the target alone
 _ERRORS = (
     Column("rmse", "RMS error", "%"),
     Column("ramp_rmse", "Error on the ramps", "%"),
     Column("hold_rmse", "Error in the hold", "%"),
     Column("hold_bias", "Bias in the hold", "%"),
-    share("hold_cv_share", "Variation in the hold, CV"),
-    Column("steady_rmse", "Error of a steady level", "%"),
+    share("hold_cv_share", "CV in the hold"),
+    _BASELINE,
 )
 _MEASURES = [column.key for column in _ERRORS]
-SCORES = {column: column.key.removesuffix("_share") for column in _ERRORS}
+SCORES = {column: column.key.removesuffix("_share") for column in _ERRORS if column != _BASELINE}
 
 
 def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -> Section:
@@ -38,7 +42,7 @@ def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -
     with attempts.stored_task(session, "tracking") as task:
         rows = [_row(one) for one in task.attempts]
         signal = str(task.attempts[0].target["signal"])
-        section.method = _method(task, signal, task.attempts[0].target["window_s"])
+        section.method = _method(task, signal, session.emg.info)
         section.judge([*tracking_concerns(task), *other_muscle_concerns(task, session.emg, signal)])
     overall = _totals(rows)
     levels = [
@@ -49,8 +53,9 @@ def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -
     section.summary |= {key.removesuffix("_share"): overall[key] for key in _MEASURES}
     section.summary |= {"signal": signal, "levels": levels, "attempts": rows}
     section.lines = [
-        f"Over {counted(len(rows), 'trial')}, {signal} strayed from the target by {overall['rmse']:.1f}% "
-        f"of its maximum (RMS). The best steady level would stray by {overall['steady_rmse']:.1f}%."
+        f"Over {counted(len(rows), 'trial')}, {joint_title(signal)} strayed from the target by "
+        f"{overall['rmse']:.1f}% of its maximum (RMS). The best steady level would stray by "
+        f"{overall['steady_rmse']:.1f}%."
     ]
     if movement := task.attempts[0].target.get("movement"):
         section.summary["movement"] = movement
@@ -63,7 +68,8 @@ def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -
 
 
 def across(summaries: Sequence[common.Summary], section: Section, options: Options) -> None:
-    attempts.cohort(summaries, section, {Column("signal", "Signal"): "signal"} | SCORES, options.draw)
+    scores = {Column("signal", "Signal"): "signal"} | SCORES | {_BASELINE: _BASELINE.key}
+    add_cohort(summaries, section, scores, options.draw)
 
 
 def _row(attempt: Attempt) -> Row:
@@ -85,14 +91,19 @@ def _totals(rows: list[Row]) -> Row:
     return {"attempts": len(rows)} | {key: mean_of([row[key] for row in rows]) for key in _MEASURES}
 
 
-def _method(task: StoredTask, signal: str, window_s: float) -> str:
+def _method(task: StoredTask, signal: str, emg: StreamInfo) -> str:
     settings = task.settings
+    level = "mean"
+    if signal in emg.channels:
+        level = "RMS" if emg.kind == "envelope" else "RMS (mean removed, otherwise unfiltered)"
+    window_ms = 1000 * task.attempts[0].target["window_s"]
     return (
-        f"The subject saw the level of {signal}, over the last {1000 * window_s:.0f} ms, as a percentage of "
-        "the range from rest to the strongest half second of a maximum effort. The target rose for "
-        f"{settings['ramp']:g} s, held for {settings['hold']:g} s and fell for {settings['ramp']:g} s. The "
-        "error was the RMS difference between the level as shown and the target, for each trial, and was "
-        "averaged over trials. Steadiness was the level's SD over its mean (CV) during the hold."
+        f"The subject was shown the {level} of {joint_title(signal)} over the last {window_ms:.0f} ms, as a "
+        f"percentage of the range from rest to the highest {1000 * MVC_S:g} ms mean of a maximal effort. The "
+        f"target rose for {settings['ramp']:g} s, held for {settings['hold']:g} s and fell for "
+        f"{settings['ramp']:g} s. The error was the RMS difference between the displayed level and the "
+        "target in each trial, averaged over trials. Steadiness was the level's coefficient of variation "
+        "(CV) during the hold."
     )
 
 

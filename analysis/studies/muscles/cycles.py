@@ -39,7 +39,7 @@ def cycle_rows(measured: Measured) -> list[Row]:
 
 
 def phase_rows(measured: Measured) -> list[Row]:
-    """A row for each series, muscle and usual burst. The largest has the times of the table's own rows."""
+    """A row for each series, muscle and phase. The largest phase takes its times from the main table."""
     places = {span.number: k for k, span in enumerate(measured.spans)}
     rows = []
     for series in measured.series:
@@ -93,14 +93,18 @@ def phase_concerns(measured: Measured, phases: Sequence[Row]) -> Iterator[Concer
             yield Concern("other_foot", text, advice, labels=(label,))
 
 
-def phases_in_words(recipe: Recipe) -> str:
-    rest = f"the {100 * REST_SHARE:g}th percentile of a {1000 * SMOOTH_S:g} ms moving RMS"
-    crowded = f" Within {RAMP_REST_S:g} s of another burst, only the step model was used."
+def phases_in_words(recipe: Recipe, raw: bool) -> str:
+    rest = "its mean in the chosen window" if recipe.baseline else f"its {100 * REST_SHARE:g}th percentile"
+    text = (
+        f"In cycles, bursts were detected in a {1000 * SMOOTH_S:g} ms moving RMS, with {rest} as the "
+        f"baseline. A burst had to reach both {recipe.threshold:g} times the baseline and {BURST_SHARE:.0%} "
+        "of the range from the baseline to the cycles' median peak."
+    )
+    if raw and recipe.onset == "likelihood":
+        text += f" Within {RAMP_REST_S:g} s of another burst, only the step model was used."
     return (
-        f"In cycles, the baseline was {'the chosen window' if recipe.baseline else rest}, and a burst had to "
-        f"reach both {recipe.threshold:g} times it and {BURST_SHARE:.0%} of the range to the cycles' median "
-        f"peak.{crowded * (recipe.onset == 'likelihood')} A phase was a part of the cycle that was active in "
-        f"at least {USUAL_SHARE:.0%} of the cycles. A muscle's onset and offset were its largest phase's."
+        f"{text} A phase was defined as a part of the cycle that was active in at least {USUAL_SHARE:.0%} of "
+        "the cycles, and a muscle's onset and offset were those of its largest phase."
     )
 
 
@@ -110,7 +114,7 @@ def _odd(spans: Sequence[MeasuredSpan]) -> list[MeasuredSpan]:
 
 
 def _percent(series: Series, times_s: Sequence[float | None]) -> list[float]:
-    """Of each one's own cycle, for those that exist."""
+    """Each time as a percentage of its own cycle. Missing times are left out."""
     pairs = zip((span.trial for span in series.spans), times_s, strict=True)
     return [
         100 * (time_s - cycle.start_s) / (cycle.stop_s - cycle.start_s)

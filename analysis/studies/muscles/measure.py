@@ -97,7 +97,8 @@ def _draw(section: Section, measured: Measured) -> None:
     channels = figures.drawn_channels(curves)
     if measured.series:
         section.draw(gait_figures(measured, section.summary))
-    section.draw(figures.curve_figures(curves, "trials"))
+    span = common.span_noun([section.summary])
+    section.draw(figures.curve_figures(curves, f"{span}s", span))
     section.draw(figures.order_figure(order, channels))
     most_active = figures.drawn_channels(curves, fatigue_figures.MOST_MUSCLES)
     section.draw(fatigue_figures.fatigue_figures(measured, most_active))
@@ -115,7 +116,7 @@ def _prose(session: Session, measured: Measured) -> list[Sentence]:
         wording.envelope_in_words(filters.recipe),
         wording.maximum_in_words(measured.maximum, filters.recipe),
         wording.measures_in_words(filters, _only_cycles(measured)),
-        *([cycles.phases_in_words(filters.recipe)] if measured.series else []),
+        *([cycles.phases_in_words(filters.recipe, filters.raw)] if measured.series else []),
     ]
     prose = [sampling_prose(session.emg.info), *fixed(" ".join(sentences))]
     if moved := sum(row["onset_moved"] + row["offset_moved"] for row in measured.rows):

@@ -10,7 +10,7 @@ from myocue.analysis.findings.sections import Row, Section
 from myocue.analysis.measures import averages
 from myocue.analysis.measures.averages import AVERAGED, listed_curve, mean_and_sd, mean_and_sd_curves
 from myocue.analysis.measures.wording import readable
-from myocue.analysis.studies.common import Summary
+from myocue.analysis.studies.common import Summary, span_noun
 from myocue.analysis.studies.members import with_study
 from myocue.analysis.studies.muscles import measure_tables
 from myocue.analysis.studies.subjects import Panel, Subjects
@@ -62,7 +62,7 @@ def fill(summaries: Sequence[Summary], section: Section, draw: bool) -> None:
     if draw:
         from myocue.analysis.measures.reporting import figures
 
-        section.draw(figures.curve_figures(curves, "subjects"))
+        section.draw(figures.curve_figures(curves, "subjects", span_noun(summaries)))
         section.draw(
             figures.order_figure(order, figures.drawn_channels(curves) or range(1, figures.MOST_MUSCLES + 1))
         )
@@ -124,7 +124,7 @@ def _add_subjects_pairs(summaries: Sequence[Summary], section: Section, pairs: l
 
 
 def _order(summaries: Sequence[Summary], means: list[Row]) -> list[Row]:
-    """Over the subjects in whom a muscle has a rank. It needs half of those who made the movement."""
+    """The order of activation. A muscle is ranked if it has a rank in at least half of the subjects."""
     ranked = [s | {"order": [row for row in s["order"] if row["rank"]]} for s in summaries]
     everyone = {(row["label"], row["muscle"]): row["subjects"] for row in means}
     muscles = list(dict.fromkeys(row["muscle"] for row in means))
@@ -180,7 +180,7 @@ def _means(summaries: Sequence[Summary], table: str, by: Sequence[str], keys: Se
 
 
 def _curves(summaries: Sequence[Summary]) -> list[Row]:
-    """None if the sessions' curves are in different units."""
+    """Empty if the sessions' curves are in different units."""
     units = {summary["curves"][0]["unit"] for summary in summaries}
     if len(units) > 1:
         return []

@@ -80,13 +80,14 @@ def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -
         f"{fit.shuffled_vaf.mean():.1%}."
     ]
     _add_tables(section, fit)
+    span = "cycle" if all(one.trial.is_cycle for one in envelopes.spans) else "trial"
     if options.draw:
         from myocue.analysis.measures.reporting import figures
 
         progress(0.9, "Drawing")
-        section.draw({"synergies": partial(figures.draw_synergies, muscles, fit.weights, courses)})
+        section.draw({"synergies": partial(figures.draw_synergies, muscles, fit.weights, courses, span)})
         section.draw({"vaf": partial(figures.draw_vaf, curve, count)})
-    section.prose = _prose(session, envelopes, options)
+    section.prose = _prose(session, envelopes, span, options)
     return section
 
 
@@ -121,7 +122,7 @@ def across(summaries: Sequence[common.Summary], section: Section, options: Optio
         _draw_matched(summaries, section, options.seed)
     section.method = (
         "Two sessions' synergies were paired one to one, so as to maximise the cosine similarity of their "
-        f"weights. Chance is the 95th percentile of the mean similarity in {synergies.MATCH_SHUFFLES} such "
+        f"weights. Chance was the 95th percentile of the mean similarity in {synergies.MATCH_SHUFFLES} such "
         "pairings with the muscles shuffled."
     )
 
@@ -190,15 +191,17 @@ def _notes(session: Session, envelopes: Envelopes, fit: SynergyFit) -> list[str]
 
 
 def _no_evidence(fit: SynergyFit) -> Concern:
-    return Concern(
-        "no_evidence",
-        f"There is no evidence that these muscles work together: shifted in time, they are fitted about as "
-        f"well (up to {fit.shuffled_vaf.max():.1%}, against {fit.vaf:.1%}).",
-        "Record more muscles, or more trials of varied movements.",
+    why = (
+        f"shifted in time, they are fitted about as well (up to {fit.shuffled_vaf.max():.1%}, against "
+        f"{fit.vaf:.1%})"
     )
+    if len(fit.weights) == len(fit.muscle_vaf):
+        why = "as many synergies as muscles fit any signal"
+    text = f"There is no evidence that these muscles work together: {why}."
+    return Concern("no_evidence", text, "Record more muscles, or more trials of varied movements.")
 
 
-def _prose(session: Session, envelopes: Envelopes, options: Options) -> list[Sentence]:
+def _prose(session: Session, envelopes: Envelopes, span: str, options: Options) -> list[Sentence]:
     filters, (spans, points, _) = envelopes.filters, envelopes.values.shape
     if envelopes.maximum:
         scale = wording.maximum_in_words(envelopes.maximum, filters.recipe)
@@ -209,22 +212,22 @@ def _prose(session: Session, envelopes: Envelopes, options: Options) -> list[Sen
     else:
         number = (
             f"The number of synergies was the fewest, up to {synergies.MOST_SYNERGIES}, whose uncentred "
-            f"variance accounted for (VAF) reached {synergies.ENOUGH_VAF:.0%} in all and "
+            f"variance accounted for (VAF) reached {synergies.ENOUGH_VAF:.0%} overall and "
             f"{synergies.ENOUGH_MUSCLE_VAF:.0%} in every muscle."
         )
     processing = [wording.filters_in_words(filters), wording.envelope_in_words(filters.recipe), scale]
     factorising = say(
-        "The envelopes of {trials:#trial} were resampled to {points} points each, joined, and factorised "
-        "into non-negative weights and time courses by hierarchical alternating least squares, the best of "
-        "{starts} starts (seed {seed}).",
-        trials=spans,
+        f"The envelopes of {{count:#{span}}} were resampled to {{points}} points each and concatenated. "
+        "Non-negative matrix factorisation (hierarchical alternating least squares) gave the weights and "
+        "time courses, and the best of {starts} random starts was kept (seed {seed}).",
+        count=spans,
         points=points,
         starts=synergies.RESTARTS,
         seed=str(options.seed),
     )
     baseline = (
-        f"The baseline is the mean VAF of {synergies.SHIFTS} copies with each muscle shifted circularly by a "
-        f"random time. A fit was evidence of synergies if it exceeded all of them, and the logarithm of its "
+        f"The baseline was the mean VAF of {synergies.SHIFTS} copies with each muscle shifted circularly by "
+        "a random time. A fit was evidence of synergies if its VAF exceeded all of theirs, and its log "
         f"error lay {synergies.EVIDENCE_SDS} SDs below theirs."
     )
     return [

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from myocue.analysis.models.dataset import session_name
+from myocue.analysis.signal.amplitude import rms
 from myocue.analysis.signal.band import Band
 from myocue.analysis.signal.features import Floats
 from myocue.analysis.signal.missing import fill_missing
@@ -77,7 +78,7 @@ def measure(session: Session, sensor: Stream, progress: Progress) -> Iterator[Me
 
 
 def best_lead(flexions: Sequence[MeasuredFlexion], channels: Sequence[int]) -> int:
-    """The place in LEADS_S at which the flexions hold the most EMG. It takes no notice of their speeds.
+    """The index in LEADS_S that gives the highest geometric mean RMS. The speeds play no part in it.
 
     A muscle works before its joint moves, so a quick flexion's own span misses most of its burst.
     """
@@ -89,12 +90,12 @@ def _rms_by_lead(reader: SpanReader, source: Source, start_s: float, stop_s: flo
     """Leads × channels; empty if the span holds no EMG."""
     rate = source.stream.info.rate_hz
     first_s = max(0.0, start_s - kinematics.LEADS_S[-1])
-    power = reader.read(source, first_s, stop_s) ** 2
-    length = len(power) - round((start_s - first_s) * rate)
+    filtered = reader.read(source, first_s, stop_s)
+    length = len(filtered) - round((start_s - first_s) * rate)
     if length < 1:
-        return power[:0]
-    starts = np.maximum(0, len(power) - length - np.round(kinematics.LEADS_S * rate).astype(int))
-    return np.sqrt([power[start : start + length].mean(axis=0) for start in starts])
+        return filtered[:0]
+    starts = np.maximum(0, len(filtered) - length - np.round(kinematics.LEADS_S * rate).astype(int))
+    return np.array([rms(filtered[start : start + length], centred=False) for start in starts])
 
 
 def _length(excursion: Excursion) -> int:

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 
 from myocue.analysis.findings.prose import NEW_PARAGRAPH, Sentence, say
-from myocue.analysis.maps import cycles, envelopes, joints, regressors
+from myocue.analysis.maps import cycles, joints, regressors
 from myocue.analysis.maps.areas import ACTIVE_SHARE
 from myocue.analysis.maps.compare import SIMILAR
 from myocue.analysis.maps.electrodes import Choice
 from myocue.analysis.maps.grid import ENOUGH_VAF, MAX_MODULES, GridOptions, Maps, Prepared
-from myocue.analysis.signal.filters import gazzoni_filter
+from myocue.analysis.signal.filters import Filter, gazzoni_filter
+from myocue.analysis.signal.reading.rectified import CUTOFF_HZ
 from myocue.analysis.studies.model_prose import sampling_prose
 from myocue.core.session import StreamInfo
 
@@ -23,9 +24,9 @@ def envelope_prose(info: StreamInfo, prepared: Prepared, options: GridOptions) -
     if layout.kind == "grid":
         said.append(
             say(
-                "The electrodes lay in {columns:#column}{round} and {rows:#row}{apart}.",
+                "The electrodes lay in {columns:#column}{around} and {rows:#row}{apart}.",
                 columns=layout.columns,
-                round=" round the limb" if layout.wraps else "",
+                around=" around the limb" if layout.wraps else "",
                 rows=layout.rows,
                 apart=f", {layout.spacing_mm:g} mm apart" if layout.spacing_mm else "",
             )
@@ -35,10 +36,9 @@ def envelope_prose(info: StreamInfo, prepared: Prepared, options: GridOptions) -
         said.append(say("The signal was {done}, and was rectified.", done=done))
     said.append(
         say(
-            "Envelopes were averaged down to {rate:.3g} Hz and low-passed at {cutoff} Hz (fourth-order "
-            "Butterworth, zero phase).",
+            "Envelopes were obtained by downsampling to {rate:.3g} Hz by block means, and were {done}.",
             rate=prepared.rectified.rate_hz,
-            cutoff=envelopes.CUTOFF_HZ,
+            done=Filter(prepared.rectified.rate_hz, high_hz=CUTOFF_HZ).in_words,
         )
     )
     rule = "were flat"
@@ -46,12 +46,12 @@ def envelope_prose(info: StreamInfo, prepared: Prepared, options: GridOptions) -
         rule = "were marked bad"
     elif raw and layout.kind == "grid":
         rule += (
-            " or lay over 5 robust SDs and 6 dB from their neighbours in power under 12 Hz, at mains or "
-            "in the EMG band"
+            ", or whose power below 12 Hz, at the mains frequency or in the EMG band differed from their "
+            "neighbours' by more than both 5 robust SDs and 6 dB,"
         )
     return [
         *said,
-        say("Channels that {rule} were left out: {count} in a session.", rule=rule, count=len(prepared.bad)),
+        say("Channels that {rule} were excluded (n = {count}).", rule=rule, count=len(prepared.bad)),
     ]
 
 
@@ -62,7 +62,7 @@ def map_prose(maps: Maps, choice: Choice | None) -> list[Sentence]:
         _cycles([task.from_angle for task in maps.tasks]),
         say(
             "Each cycle was resampled to {points} points, and {which} kept cycles of each of "
-            "{tasks:#movement} were averaged ({counts:#cycle} a movement).",
+            "{tasks:#movement} were averaged ({counts:#cycle} per movement).",
             points=cycles.POINTS,
             which="all" if options.repetitions == "all" else f"the {options.repetitions}",
             tasks=len(maps.tasks),
@@ -72,52 +72,53 @@ def map_prose(maps: Maps, choice: Choice | None) -> list[Sentence]:
     if any(task.joint is not None for task in maps.tasks):
         said.append(
             say(
-                "Cycles whose range of motion lay over 3.5 robust SDs and 15% from the median were left out: "
-                "{count} in a session.",
+                "Cycles whose range of motion differed from the median by more than both 3.5 robust SDs and "
+                "15% were excluded (n = {count}).",
                 count=sum(task.dropped for task in maps.tasks),
             )
         )
     if options.modules:
-        rule = "a number fixed beforehand"
+        rule = "a number fixed in advance"
     elif maps.vaf >= ENOUGH_VAF:
-        rule = f"the fewest with a VAF of {ENOUGH_VAF:.0%}"
+        rule = f"the fewest that reached a VAF of {ENOUGH_VAF:.0%}"
     else:
-        rule = f"as none reached a VAF of {ENOUGH_VAF:.0%}"
+        rule = f"the largest set, because none reached a VAF of {ENOUGH_VAF:.0%}"
     said += [
         say(
-            "The matrix of every movement's and channel's mean envelope was factorised into 1 to {most} "
-            "non-negative modules, each time as the best of {restarts:#random start} (seed {seed}).",
+            "The mean envelopes of all movements and channels were decomposed into 1 to {most} modules by "
+            "non-negative matrix factorisation, keeping the best of {restarts:#random start} (seed {seed}).",
             most=MAX_MODULES,
             restarts=options.restarts,
             seed=str(options.seed),
         ),
         say(
             "The variation accounted for (VAF) was 1 − SSE/SST, with SST the uncentred sum of squares. "
-            "The set of {modules:#module} was kept ({rule}), with a VAF of {vaf:.1%}.",
+            "The analysis used {modules:#module} ({rule}), with a VAF of {vaf:.1%}.",
             modules=len(maps.modules),
             rule=rule,
             vaf=maps.vaf,
         ),
         say(
-            "Modules of successive sets were called similar where Pearson's r exceeded {least}.",
+            "Modules of successive sets were considered similar where Pearson's r exceeded {least}.",
             least=SIMILAR,
         ),
         say(
-            "Each map of weights was cut by watershed; an area was the electrodes at {share:.0%} of their "
-            "basin's peak or more, and peaks under half the map's were left out.",
+            "Each map of weights was segmented by the watershed algorithm. An area of activity comprised the "
+            "electrodes with at least {share:.0%} of their basin's peak, and basins whose peak was below "
+            "half of the map's maximum were discarded.",
             share=ACTIVE_SHARE,
         ),
         say(
-            "Overlap was the number of electrodes that two areas shared, over the smaller and over the "
-            "larger; distance was between their weighted centres."
+            "Overlap was the number of electrodes that two areas shared, as a fraction of the smaller and of "
+            "the larger area. Distance was measured between their barycentres."
         ),
     ]
     if choice:
         said.append(
             say(
-                "Forward selection by the Bhattacharyya bound chose {count:#electrode}; their accuracy "
-                "is that of a linear discriminant in up to 5 folds by trial, with the choice made anew "
-                "in each.",
+                "A subset of {count:#electrode} was chosen by forward selection on the Bhattacharyya bound. "
+                "Its accuracy was that of linear discriminant analysis in cross-validation by trial (up to 5 "
+                "folds), with the selection repeated within each fold.",
                 count=len(choice.channels),
             )
         )
@@ -125,13 +126,16 @@ def map_prose(maps: Maps, choice: Choice | None) -> list[Sentence]:
 
 
 def joint_prose(found: joints.Joints, seed: int) -> list[Sentence]:
-    said = [
+    inputs = "the envelopes of the first row of electrodes (ring)"
+    if "network-barycentre" in found.estimated:
+        inputs += f", or of up to {joints.MOST_BARYCENTRES} at the barycentres of the training cycles' areas"
+    return [
         NEW_PARAGRAPH,
         _cycles(found.from_angle),
         say(
             "One model was fitted for each of {joints:#joint} (those that a movement moved most), over all "
             "{cycles} cycles of {tasks:#movement} and up to {margin} s of rest on each side, at {points} "
-            "points a cycle.",
+            "points per cycle.",
             joints=len(found.joints),
             cycles=len(found.labels),
             tasks=len(set(found.labels)),
@@ -139,10 +143,10 @@ def joint_prose(found: joints.Joints, seed: int) -> list[Sentence]:
             points=found.measured.shape[1],
         ),
         say(
-            "The lagged-kernel method was Gaussian kernel ridge regression (at most {landmarks} centres) on "
-            "the square roots of {cutoff} Hz envelopes at {lags} lags from {first} to {last} s, and "
-            "ridge was linear in the envelopes; both chose their penalty by cross-validation within the "
-            "training cycles.",
+            "The lagged kernel was Gaussian kernel ridge regression (at most {landmarks} centres) on the "
+            "square roots of envelopes low-passed at {cutoff} Hz, taken at {lags} lags from {first} to "
+            "{last} s. Ridge regression was linear in the envelopes. The penalties of both were chosen by "
+            "cross-validation within the training cycles.",
             landmarks=regressors.LANDMARKS,
             cutoff=joints.LAGGED_CUTOFF_HZ,
             lags=len(joints.LAGS_S),
@@ -155,14 +159,11 @@ def joint_prose(found: joints.Joints, seed: int) -> list[Sentence]:
             units=regressors.HIDDEN,
             steps=regressors.STEPS,
             seed=str(seed),
-            inputs="the first row of electrodes (network-ring), or up to 14 at the centres of the training "
-            "cycles' areas (network-barycentre)"
-            if "network-barycentre" in found.estimated
-            else "the electrodes' envelopes (network-ring)",
+            inputs=inputs,
         ),
         say(
-            "Two baselines saw no EMG: the mean training angle, and the mean training cycle of the same "
-            "movement, which is told which movement is made and when."
+            "Two baselines used no EMG: the mean training angle, and the mean training cycle of the same "
+            "movement, which was given the movement and its timing."
         ),
         say(
             "The score was r² = 1 − SSE/SST on held-out cycles, pooled over {folds} folds by cycle and "
@@ -170,9 +171,9 @@ def joint_prose(found: joints.Joints, seed: int) -> list[Sentence]:
             folds=joints.FOLDS,
         ),
     ]
-    return said
 
 
 def _cycles(from_angle: Sequence[bool]) -> Sentence:
-    by_angle, by_trial = "where the most-moved joint left its last extreme by 2°", "at its trial's start"
+    by_angle = f"when the joint that moved most was {cycles.ONSET_DEGREES:g}° past its last extreme"
+    by_trial = "at the start of its trial"
     return say("A cycle began {where}.", where=[by_angle if angle else by_trial for angle in from_angle])

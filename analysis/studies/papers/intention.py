@@ -39,6 +39,7 @@ if TYPE_CHECKING:
 
 SETS = {"TD": {"features": "td"}, "FD": {"features": "fd"}, "TD+FD": {}, "PCA95": {"reduce": "pca95"}}
 CELLS = [(classifier, name) for classifier in ("lda", "mlr") for name in SETS]
+_TITLES = {f"{kind}, {name}": f"{kind.upper()}, {name}" for kind, name in CELLS}
 _VARIED = ("features", "classifier", "reduce")
 _PAPER = {"variant": "paper", "filter": "zero-phase"}
 _SETS = (
@@ -48,7 +49,7 @@ _SETS = (
     share("window_accuracy", "Window accuracy"),
 )
 _MEANS = (
-    columns.MODEL,
+    Column("model", "Model", words=tuple(_TITLES.items())),
     *columns.mean_score(),
     share("mean_window_accuracy", "Window accuracy"),
     share("sd_window_accuracy", "SD"),
@@ -103,10 +104,9 @@ def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -
 
 def across(summaries: Sequence[common.Summary], section: Section, options: Options) -> None:
     subjects = Subjects(summaries)
-    names = [f"{kind}, {name}" for kind, name in CELLS]
     trials = subjects.table(lambda summary: [row["accuracy"] for row in summary["table"]])
     windows = subjects.table(lambda summary: [row["window_accuracy"] for row in summary["table"]])
-    rows = accuracy_rows(trials, names, "model", subjects.chance)
+    rows = accuracy_rows(trials, list(_TITLES), "model", subjects.chance)
     for row, column in zip(rows, windows.T, strict=True):
         row["mean_window_accuracy"], row["sd_window_accuracy"] = spread(column)
     tests = (
@@ -119,7 +119,7 @@ def across(summaries: Sequence[common.Summary], section: Section, options: Optio
         Panel(ACCURACY, trials, baseline=subjects.chance),
         Panel("Windows decided rightly (%)", windows, baseline=subjects.chance),
     ]
-    subjects.draw(section, "subjects", "Accuracy by subject, split by trial", names, panels, options.draw)
+    subjects.draw(section, "subjects", "Accuracy by subject, split by trial", _TITLES, panels, options.draw)
     leak = [
         {
             key: value if key == "labels" else subjects.mean(partial(_leak, k, key))
@@ -131,10 +131,7 @@ def across(summaries: Sequence[common.Summary], section: Section, options: Optio
     shares = subjects.table(lambda summary: list(summary["importance"].values()))
     _add_importance(section, shares.mean(axis=0), options)
     tested = say("Across subjects, the feature sets' trial accuracies were compared by paired t-test.")
-    section.prose = [MEANS]
-    if tests:
-        section.prose.append(tested)
-    section.prose += conventions(tests)
+    section.prose = [MEANS, tested, *conventions(tests)] if tests else [MEANS]
 
 
 def _leak(row: int, key: str, summary: Summary) -> float:
@@ -160,15 +157,15 @@ def _tests(test: Callable[[int, int, str], Row]) -> list[Row]:
 
 def _prose(paper: Result, usual: Result, info: StreamInfo) -> list[Sentence]:
     sets = say(
-        "The features were {td} time-domain values a channel (TD), {fd} frequency-domain ones (FD), both, or "
-        "the principal components with 95% of their variance (PCA95), standardised and classified by {lda} "
-        "and by {mlr}.",
+        "Four feature sets were compared: {td} time-domain values per channel (TD), {fd} frequency-domain "
+        "values (FD), both (TD+FD), and the principal components that explained 95% of their variance "
+        "(PCA95). Each was standardised, and classified by {lda} and by {mlr}.",
         td=len(value_names(GROUPS["td"])),
         fd=len(value_names(GROUPS["fd"])),
         lda=CLASSIFIER_NAMES["lda"],
         mlr=CLASSIFIER_NAMES["mlr"],
     )
-    logarithms = " and logarithms of the amplitudes" if usual.settings["variant"] != "paper" else ""
+    logarithms = ", with log-transformed amplitudes" if usual.settings["variant"] != "paper" else ""
     filtering = [filter_prose(info, usual.settings, "Its signal")] if info.kind == "raw" else []
     return [
         *signal_prose(info, paper.settings),
@@ -178,8 +175,8 @@ def _prose(paper: Result, usual: Result, info: StreamInfo) -> list[Sentence]:
         say(f"The default model used MLR on TD+FD{logarithms}."),
         *filtering,
         NEW_PARAGRAPH,
-        *scoring_prose(usual),
-        say("Window accuracy counted each window of the held-out trials."),
+        *scoring_prose(usual, info),
+        say("Window accuracy was the fraction of the held-out trials' windows classified correctly."),
         say("Within a session, feature sets were compared by McNemar's exact test, paired by trial."),
         say("A feature's importance was its share of the absolute loadings of a PCA95 of all trials."),
     ]

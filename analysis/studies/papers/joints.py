@@ -8,9 +8,9 @@ from myocue.analysis.evaluation.statistics import spread_rows
 from myocue.analysis.findings import columns
 from myocue.analysis.findings.cells import TWO_DECIMALS, Column
 from myocue.analysis.findings.prose import say
-from myocue.analysis.findings.sections import Row, Section
+from myocue.analysis.findings.sections import Section
 from myocue.analysis.maps import compare, grid, tables
-from myocue.analysis.maps.joints import BASELINES, DEFAULT, MEAN_ANGLE, MEAN_CYCLE, estimate_joints, named
+from myocue.analysis.maps.joints import BASELINES, DEFAULT, MEAN_ANGLE, MEAN_CYCLE, TITLES, estimate_joints
 from myocue.analysis.studies import common
 from myocue.analysis.studies.papers.concerns import joint_concerns
 from myocue.analysis.studies.papers.grid_prose import envelope_prose, joint_prose
@@ -18,6 +18,7 @@ from myocue.analysis.studies.papers.maps import grid_options
 from myocue.analysis.studies.registry import Options
 from myocue.analysis.studies.significance import add_tests, conventions
 from myocue.analysis.studies.subjects import MEANS, Panel, Subjects
+from myocue.core.movement import joint_title
 from myocue.core.progress import Progress
 from myocue.core.session import Session
 
@@ -30,7 +31,7 @@ def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -
     by_joint = tables.joint_rows(joints)
     by_movement = tables.movement_rows(joints)
     r2 = joints.mean_r2
-    section.summary |= {"session": joints.name, "settings": asdict(settings), "r2": r2[DEFAULT]}
+    section.summary |= {"settings": asdict(settings), "r2": r2[DEFAULT]}
     section.summary["methods"] = {method: value for method, value in r2.items() if method not in BASELINES}
     section.summary["baselines"] = {method: r2[method] for method in BASELINES}
     section.summary |= {"by_joint": by_joint, "joints": by_movement, "notes": joints.notes}
@@ -41,12 +42,10 @@ def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -
     section.bad = prepared.bad
     section.table("by-joint", by_joint)
     section.table("joints", by_movement)
-    shown = [columns.LABEL, Column("joint", "Joint")]
-    shown += [Column(f"{named(method)}_r2", named(method), "R²", TWO_DECIMALS) for method in r2]
-    section.show(
-        "Each joint, over all movements and rest", _shown([*by_joint, {"joint": "mean"} | r2]), shown
-    )
-    section.show("The same models within each movement", _shown(by_movement), shown)
+    joint = Column("joint", "Joint", words=tuple((name, joint_title(name)) for name in joints.joints))
+    shown = [columns.LABEL, joint, *(Column(method, TITLES[method], "R²", TWO_DECIMALS) for method in r2)]
+    section.show("Each joint, over all movements and rest", [*by_joint, {"joint": "mean"} | r2], shown)
+    section.show("The same models within each movement", by_movement, shown)
     if options.draw:
         from myocue.analysis.maps.figures import draw_joints
 
@@ -64,38 +63,27 @@ def across(summaries: Sequence[common.Summary], section: Section, options: Optio
     tests = compare.anova(table[:, tested], [methods[k] for k in tested])
     section.summary |= {"methods": spread_rows(table, methods, "method", "r2"), "anova": tests}
     section.lines = _headline(dict(zip(methods, table.mean(axis=0), strict=True)))
-    rows = [row | {"method": named(row["method"])} for row in section.summary["methods"]]
-    section.table("methods", rows, "Mean of the subjects", [Column("method", "Method"), *columns.MEAN_R2])
-    add_tests(section, "anova", tests, "Tests across subjects", "subject")
+    shown = [Column("method", "Method", words=tuple(TITLES.items())), *columns.MEAN_R2]
+    section.table("methods", section.summary["methods"], "Mean of the subjects", shown)
+    add_tests(section, "anova", tests, "Tests across subjects", "subject", titles=TITLES)
+    titles = {method: TITLES[method] for method in methods}
     panel = Panel("r² on held-out cycles, mean of the joints", table, shares=False)
-    subjects.draw(
-        section, "subjects", "Joint angles by subject", list(map(named, methods)), [panel], options.draw
-    )
+    subjects.draw(section, "subjects", "Joint angles by subject", titles, [panel], options.draw)
     anova = say(
-        "The methods and the mean cycle were compared by repeated-measures ANOVA, then by "
-        "Student-Newman-Keuls."
+        "The methods and the mean cycle were compared by repeated-measures ANOVA, and then in pairs by "
+        "the Student-Newman-Keuls test."
     )
-    section.prose = [MEANS]
-    if tests:
-        section.prose.append(anova)
-    section.prose += conventions(tests)
+    section.prose = [MEANS, anova, *conventions(tests)] if tests else [MEANS]
 
 
 def _headline(r2: Mapping[str, float]) -> list[str]:
     line = (
-        f"From the EMG, {DEFAULT} reaches a mean r² of {r2[DEFAULT]:z.2f}. With no EMG, the mean angle "
-        f"scores {r2[MEAN_ANGLE]:z.2f}, and the mean training cycle, which is told the movement and its "
-        f"timing, {r2[MEAN_CYCLE]:z.2f}."
+        f"From the EMG, the lagged kernel reaches a mean r² of {r2[DEFAULT]:z.2f}. With no EMG, the mean "
+        f"angle scores {r2[MEAN_ANGLE]:z.2f}, and the mean training cycle, which is told the movement and "
+        f"its timing, {r2[MEAN_CYCLE]:z.2f}."
     )
     if max(value for method, value in r2.items() if method not in BASELINES) > r2[MEAN_CYCLE]:
         return [line]
     return [
         f"{line} No method beats that, so this does not show that the EMG tells one repetition from another."
-    ]
-
-
-def _shown(rows: Sequence[Row]) -> list[Row]:
-    return [
-        {key if isinstance(value, str) else f"{named(key)}_r2": value for key, value in row.items()}
-        for row in rows
     ]

@@ -20,7 +20,7 @@ from myocue.core.progress import Progress
 from myocue.core.session import Session
 from myocue.core.text.wording import counted
 
-_THINNING = 10  # of a module's points, in the summary
+_THINNING = 10  # the summary keeps every tenth point of a module
 _CENTRES = (columns.LABEL, maps_cohort.MODULE, Column("column", "Column"), Column("row", "Row"))
 _SHIFTS = (
     columns.MOVEMENT,
@@ -40,7 +40,7 @@ _BEST = (
 
 
 def grid_options(session: Session, options: Options) -> grid.GridOptions:
-    """Channels marked bad in the session stand for the automatic choice, unless others are given."""
+    """The bad channels are those given, or else those marked in the session, or else found automatically."""
     given = options.grid.get("bad")
     bad = (session.emg.bad_channels or None) if given is None else tuple(given)
     values: dict[str, Any] = {**options.grid, "bad": bad}
@@ -59,7 +59,6 @@ def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -
     sets = maps.sets[: max(maps_cohort.SETS, len(maps.modules))]
     section.summary["module_sets"] = [modules[:, ::_THINNING].round(3).tolist() for modules in sets]
     section.summary |= {
-        "session": maps.name,
         "settings": asdict(settings) | spacing,
         "modules": len(maps.modules),
     }

@@ -3,9 +3,13 @@
 from myocue.analysis.findings import columns
 from myocue.analysis.findings.cells import Column, share
 
-INPUT = Column("input", "Input")
+# The paper's names for its three methods, by the names of their models
+TITLES = {"sequence": "Sequence", "ets": "ETS", "ess": "ESS"}
+FIRST_PEAK = "ess's first peak"  # what is timed in place of that model's decision
+TIMED_TITLES = TITLES | {FIRST_PEAK: "ESS's first peak"}
+INPUT = Column("input", "Input", words=tuple(TITLES.items()))
 MEASURE = Column("measure", "Measure")
-_METHOD = Column("method", "Method")
+_METHOD = Column("method", "Method", words=tuple(TITLES.items()))
 METHODS = (
     _METHOD,
     columns.CLASSIFIER,

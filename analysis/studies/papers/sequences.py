@@ -34,6 +34,7 @@ from myocue.analysis.studies.model_prose import (
 )
 from myocue.analysis.studies.papers import sequence_columns
 from myocue.analysis.studies.papers.concerns import method_concerns
+from myocue.analysis.studies.papers.sequence_columns import FIRST_PEAK, MEASURE, TIMED_TITLES, TITLES
 from myocue.analysis.studies.papers.sequence_timing import activation_rows, draw_trial, first_peak_s
 from myocue.analysis.studies.registry import Options
 from myocue.analysis.studies.significance import add_tests, conventions, friedman_prose
@@ -45,7 +46,7 @@ from myocue.core.session import Session, StreamInfo
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-METHODS = ("sequence", "ets", "ess")
+METHODS = tuple(TITLES)
 CLASSIFIERS = ("nlr", "svm", "ann", "lda")
 STEPS = MODELS["sequence"].settings["steps"].choices
 # Each input's model, and the settings that make it
@@ -55,8 +56,8 @@ INPUTS: dict[str, tuple[str, dict[str, str]]] = {
 _USUAL_STEPS = str(MODELS["sequence"].settings["steps"].default)
 _USUAL_INPUT = f"sequence, {_USUAL_STEPS} steps"
 _ACROSS = say(
-    "Across subjects, methods were compared by paired t-test where Shapiro-Wilk let the differences pass as "
-    "normal, else by Wilcoxon's signed-rank test."
+    "Across subjects, methods were compared by paired t-test or, where the Shapiro-Wilk test rejected "
+    "normality of the differences, by Wilcoxon's signed-rank test."
 )
 _FIXED_TIME = (
     "No time is tested against that of ETS, which is fixed: it is the most that a sequence can take."
@@ -105,7 +106,7 @@ def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -
         "methods", rows["methods"], "The three methods, under one classifier", sequence_columns.METHODS
     )
     add_tests(
-        section, "method-tests", rows["tests"], "Tests, paired by trial", "trial", [sequence_columns.MEASURE]
+        section, "method-tests", rows["tests"], "Tests, paired by trial", "trial", [MEASURE], TIMED_TITLES
     )
     shown = [sequence_columns.INPUT, *(share(f"{kind}_accuracy", kind.upper()) for kind in classifiers)]
     section.table("classifiers", rows["classifiers"], "Each input with each classifier", shown)
@@ -145,14 +146,14 @@ def across(summaries: Sequence[common.Summary], section: Section, options: Optio
     tests = _tests(pairs, times) if len(accuracy) > 1 else []
     section.summary |= {"classifier": classifier, "methods": rows, "tests": tests}
     section.table("methods", rows, f"Mean of the subjects, with {classifier.upper()}", sequence_columns.MEANS)
-    add_tests(section, "tests", tests, "Tests across subjects", "subject", [sequence_columns.MEASURE])
+    add_tests(section, "tests", tests, "Tests across subjects", "subject", [MEASURE], TIMED_TITLES)
     if tests:
         section.notes.append(_FIXED_TIME)
     panels = [
         Panel(ACCURACY, accuracy, baseline=subjects.chance),
-        Panel("Time from onset (ms); for ess, to the first peak", times, shares=False),
+        Panel("Time from onset (ms); for ESS, to the first peak", times, shares=False),
     ]
-    subjects.draw(section, "subjects", "Accuracy and time by subject", METHODS, panels, options.draw)
+    subjects.draw(section, "subjects", "Accuracy and time by subject", TITLES, panels, options.draw)
     chosen = _add_classifiers(section, subjects, summaries[0]["classifiers"][0], classifier)
     section.prose = [MEANS, _ACROSS] if tests else [MEANS]
     section.prose += friedman_prose("classifiers, and the steps,", chosen)
@@ -193,6 +194,7 @@ def _add_classifiers(
         "Tests of classifiers and steps",
         "subject",
         [Column("of", "Among")],
+        {kind: kind.upper() for kind in kinds},
     )
     return tests
 
@@ -210,7 +212,7 @@ def _method_row(result: Result, peaks_ms: Floats) -> Row:
 
 def _tests(accuracy: list[Row], times_ms: Floats) -> list[Row]:
     """`times_ms` is units × methods, with the first peak for ESS, as the paper times it."""
-    names = (*METHODS[:2], "ess's first peak")
+    names = (*METHODS[:2], FIRST_PEAK)
     times = []
     for a, b in combinations(range(len(METHODS)), 2):
         test = untested if "ets" in (names[a], names[b]) else t_or_wilcoxon
@@ -244,17 +246,18 @@ def _prose(usual: Sequence[Result], classifiers: Sequence[str], info: StreamInfo
         *said,
         NEW_PARAGRAPH,
         say(
-            "The three were compared under one classifier of standardised features, {name}.",
+            "The three methods were compared with the same classifier of standardised features, {name}.",
             name=CLASSIFIER_NAMES[first.settings["classifier"]],
         ),
         say(
-            "The table of inputs adds {steps} steps, and {others}.",
+            "In addition, sequences were built with {steps} threshold levels (steps), and every input was "
+            "also classified by {others}.",
             steps=series(n for n in STEPS if n != _USUAL_STEPS),
             others=series(others),
         ),
-        *scoring_prose(first),
-        say("Time from onset ran to the last sample that a decision needed."),
-        say("The first peak was the middle of the first window that the ess model used."),
+        *scoring_prose(first, info),
+        say("Decision time was measured from the onset to the last sample that the decision required."),
+        say("The first peak was the middle of the first window that ESS used."),
         say(
             "Within a session, accuracies were compared by McNemar's exact test, and times by paired t-test "
             "or, where Shapiro-Wilk rejected normal differences, by Wilcoxon's test, all paired by trial."
@@ -266,16 +269,12 @@ def _methods(rows: list[Row], chance: float, figure: "Figure") -> None:
     from myocue.analysis.findings import plots
 
     left, right = plots.panels(figure, 2, 2, 1.9)
-    accuracy, low, high = (
-        np.array([row[key] for row in rows]) for key in ("accuracy", "95%_low", "95%_high")
-    )
-    errors = 100 * np.maximum(0, [accuracy - low, high - accuracy])
-    plots.bars(left, METHODS, list(100 * accuracy), errors, f"{ACCURACY}, with 95% intervals")
+    plots.accuracy_bars(left, list(TITLES.values()), rows, f"{ACCURACY}, with 95% intervals")
     plots.baseline(left, np.full(len(rows), 100 * chance), "Chance")
     times = [(row["delay_ms"], row["delay_sd_ms"]) for row in rows]
     times.append((rows[-1]["first_peak_ms"], rows[-1]["first_peak_sd_ms"]))
     means, spreads = np.array(times, float).T
-    plots.bars(right, [*METHODS, "ess's first peak"], list(means), spreads, "Time from onset (ms), mean ± SD")
-    left.set(ylabel="Method", xlim=(0, 101))
+    plots.bars(right, list(TIMED_TITLES.values()), list(means), spreads, "Time from onset (ms), mean ± SD")
+    left.set_ylabel("Method")
     figure.legend(loc="outside lower left", frameon=False)
     figure.suptitle(f"Accuracy against time, with {rows[0]['classifier'].upper()}")

@@ -1,7 +1,7 @@
 """Farfán et al.: EMG amplitude against the speed of a finger's flexion, and the speed told from it."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import partial
 from itertools import zip_longest
 
@@ -16,8 +16,9 @@ from myocue.analysis.findings.prose import Sentence, say
 from myocue.analysis.findings.sections import Row, Section
 from myocue.analysis.models.classifiers import class_scores, fit_classifier
 from myocue.analysis.models.dataset import session_name
-from myocue.analysis.models.registry import resolve_settings
+from myocue.analysis.signal.band import Band
 from myocue.analysis.signal.features import Floats
+from myocue.analysis.signal.filters import Filter
 from myocue.analysis.signal.motion import kinematics
 from myocue.analysis.signal.motion.curves import exponential_fit, line_fit
 from myocue.analysis.signal.motion.kinematics import MeasuredFlexion, Unmeasured
@@ -190,10 +191,10 @@ def _prose(
     info: StreamInfo, sensor: StreamInfo, found: int, missed: int, lead_s: float, options: Options
 ) -> list[Sentence]:
     return [
-        *signal_prose(info, resolve_settings("lda", {})),
+        *signal_prose(info, asdict(Band())),
         say(
-            "The joint's angle through each flexion was fitted to a three-axis accelerometer ({rate} Hz), as "
-            "turning gravity plus the sensor's own centripetal and tangential acceleration.",
+            "The joint angle during each flexion was estimated by fitting a model of gravity and of "
+            "centripetal and tangential acceleration to a three-axis accelerometer ({rate} Hz).",
             rate=sensor.rate_hz,
         ),
         say(
@@ -205,24 +206,24 @@ def _prose(
             missed=missed,
         ),
         say(
-            "After Farfán et al., local acceleration was the mean absolute value over the flexion of the "
-            "vector's magnitude, high-passed at {hz} Hz (fourth-order Butterworth, run both ways).",
-            hz=kinematics.split_hz(sensor.rate_hz),
+            "Following Farfán et al., the magnitude of the acceleration vector was {done}, and local "
+            "acceleration was its mean absolute value over the flexion.",
+            done=Filter(sensor.rate_hz, low_hz=kinematics.split_hz(sensor.rate_hz)).in_words,
         ),
         say(
-            "To allow for electromechanical delay, the EMG was read {lead} ms earlier than each flexion: the "
-            "lead, from 0 to {most} ms, at which a session's flexions held the most EMG.",
+            "To allow for electromechanical delay, the EMG was read {lead} ms earlier than each flexion. "
+            "This lead was chosen from 0 to {most} ms so as to maximise the session's geometric mean RMS.",
             lead=1000 * lead_s,
             most=1000 * kinematics.LEADS_S[-1],
         ),
         say(
             "Each channel's RMS over that span was fitted by a line against local acceleration and by "
-            "a·exp(−b·t) + c against flexion time; R² is of the flexions that were fitted."
+            "a·exp(−b·t) + c against flexion time. R² was computed on the fitted flexions."
         ),
         say(
-            "Linear discriminant analysis of one channel's RMS told apart 2 to 5 states in {folds}-fold "
-            "cross-validation by flexion (seed {seed}), with the states' limits at percentiles of the "
-            "training flexions' local acceleration, so that chance was 1/n for n states.",
+            "Flexions were classified into 2 to 5 speed states from one channel's RMS by linear discriminant "
+            "analysis, in {folds}-fold cross-validation by flexion (seed {seed}). The states were bounded by "
+            "percentiles of the training flexions' local acceleration, so chance was 1/n for n states.",
             folds=options.folds,
             seed=str(options.seed),
         ),

@@ -179,5 +179,5 @@ def _prose(results: Mapping[str, Result], info: StreamInfo) -> list[Sentence]:
         *model_prose("tmm", main.settings, main.learnt | {"p_threshold": thresholds}, info, ["approach"]),
         *(say(f"The {name} approach kept {KEPT[name]}.") for name in APPROACHES),
         NEW_PARAGRAPH,
-        *scoring_prose(main),
+        *scoring_prose(main, info),
     ]

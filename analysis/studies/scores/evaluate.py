@@ -16,7 +16,7 @@ from myocue.analysis.evaluation.scoring import Streaming, cross_validate
 from myocue.analysis.findings import columns
 from myocue.analysis.findings.cells import Column, share
 from myocue.analysis.findings.sections import Section
-from myocue.analysis.models.registry import find_model
+from myocue.analysis.models.registry import find_model, model_title
 from myocue.analysis.studies import common
 from myocue.analysis.studies.model_prose import scoring_prose, whole_prose
 from myocue.analysis.studies.registry import Options
@@ -40,25 +40,25 @@ _SESSIONS = (columns.SESSION, columns.SUBJECT, columns.TRIALS, *columns.SCORE, c
 
 
 def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -> Section:
-    o = options
-    if o.adapt and o.by != "session":
+    if options.adapt and options.by != "session":
         flag = worded(command=" (--by session)", window="", python="")
         raise MyocueError(f"Adapting is compared on held-out sessions. Evaluate by session{flag}.")
-    days = compare_days(sessions, o.model, o.settings, part_of(progress, 0, 0.7)) if o.adapt else []
+    model, settings, folds, seed = options.model, options.settings, options.folds, options.seed
+    days = compare_days(sessions, model, settings, part_of(progress, 0, 0.7)) if options.adapt else []
     result: Result | RegressionResult
-    if find_model(o.model).continuous:
+    if find_model(model).continuous:
         result = cross_validate_regression(
-            sessions, o.settings, o.folds, o.seed, progress, by=o.by, model=o.model
+            sessions, settings, folds, seed, progress, by=options.by, model=model
         )
     else:
         rest = part_of(progress, 0.7 if days else 0, 1)
         with ExitStack() as stack:
-            everyday = [stack.enter_context(open_session(Path(path))) for path in o.ignore]
+            everyday = [stack.enter_context(open_session(Path(path))) for path in options.ignore]
             streaming = Streaming(live=True, trade=True, ignore=everyday)
             result = cross_validate(
-                sessions, o.model, o.settings, o.folds, o.seed, rest, by=o.by, streaming=streaming
+                sessions, model, settings, folds, seed, rest, by=options.by, streaming=streaming
             )
-    return describe(result, sessions, o.draw, days)
+    return describe(result, sessions, options.draw, days)
 
 
 def describe(
@@ -100,10 +100,17 @@ def describe(
         )
         panel = Panel(ACCURACY, np.array(list(units.values()))[:, None], baseline=result.chance)
         draw_points(
-            section, "subjects", f"Accuracy by {result.unit}", list(units), [result.model], [panel], draw
+            section,
+            "subjects",
+            f"Accuracy by {result.unit}",
+            list(units),
+            {result.model: model_title(result.model)},
+            [panel],
+            draw,
         )
-    section.prose = whole_prose(result.model, result.settings, result.learnt, sessions[0].emg.info)
-    section.prose += scoring_prose(result) + (ADAPTING if days else [])
+    info = sessions[0].emg.info
+    section.prose = whole_prose(result.model, result.settings, result.learnt, info)
+    section.prose += scoring_prose(result, info) + (ADAPTING if days else [])
     return section
 
 
@@ -125,8 +132,9 @@ def across(summaries: Sequence[common.Summary], section: Section, options: Optio
     table = subjects.table(lambda summary: [summary["accuracy"]])
     (mean,) = accuracy_rows(table, [options.model], "model", subjects.chance)
     section.summary["models"] = [mean]
-    section.table("models", [mean], "Mean of the subjects", [columns.MODEL, *columns.mean_score()])
+    section.table("models", [mean], "Mean of the subjects", [common.MODEL, *columns.mean_score()])
     section.table("sessions", rows, "By session", _SESSIONS)
     panel = Panel(ACCURACY, table, baseline=subjects.chance)
-    subjects.draw(section, "subjects", "Accuracy by subject", [options.model], [panel], options.draw)
+    titles = {options.model: model_title(options.model)}
+    subjects.draw(section, "subjects", "Accuracy by subject", titles, [panel], options.draw)
     section.prose = [MEANS]

@@ -10,6 +10,7 @@ from myocue.analysis.findings import columns
 from myocue.analysis.findings.cells import TWO_DECIMALS, Column
 from myocue.analysis.findings.prose import say
 from myocue.analysis.findings.sections import Section
+from myocue.analysis.models.registry import model_title
 from myocue.analysis.studies import common
 from myocue.analysis.studies.model_prose import whole_prose
 from myocue.analysis.studies.registry import Options
@@ -30,7 +31,11 @@ def describe(result: RegressionResult, sessions: Sequence[Session], draw: bool) 
         {"target": s.name, "r2": s.r2, "linear_r2": s.linear_r2, "RMS_error": s.rmse, "unit": result.unit}
         for s in result.targets
     ]
-    shown = [Column("target", "Target"), *_R2, Column("RMS_error", "RMS error", result.unit)]
+    shown = [
+        Column("target", "Target", words=tuple((one.name, one.title) for one in result.targets)),
+        *_R2,
+        Column("RMS_error", "RMS error", result.unit),
+    ]
     section.table("targets", rows, "By target", shown)
     if result.units:
         unit = result.interval_unit
@@ -40,18 +45,20 @@ def describe(result: RegressionResult, sessions: Sequence[Session], draw: bool) 
     section.prose = whole_prose(result.model, result.settings, {}, sessions[0].emg.info)
     section.prose += [
         say(
-            "R² was 1 minus the squared error over the variance, on {seconds:.0f} s of movement and rest "
+            "R² was defined as 1 − SSE/SST, on {seconds:.0f} s of movement and rest "
             "({method}). It was computed within each session, and averaged over the targets.",
             seconds=result.seconds,
             method=result.method,
         ),
-        say("Every estimate used past signal alone."),
+        say("All estimates were causal."),
     ]
     if result.units:
-        interval = "The 95% interval was Student's, over the mean R² of each of the {count} {unit}s."
+        interval = "The 95% confidence interval was Student's t interval over the {count} {unit}s' mean R²."
         section.prose.append(say(interval, count=len(result.units), unit=result.interval_unit))
     elif result.interval:
-        interval = "The 95% interval was a percentile bootstrap over whole trials or stretches of time."
+        interval = (
+            "The 95% confidence interval was a percentile bootstrap over whole trials or stretches of time."
+        )
         section.prose.append(say(interval))
     if result.target == "cue":
         section.prose.append(say("The cue was delayed by the subject's lag, as measured in training."))
@@ -60,10 +67,11 @@ def describe(result: RegressionResult, sessions: Sequence[Session], draw: bool) 
 
 def compare(sessions: Sequence[Session], options: Options) -> Section:
     """The models of `options`, on the same folds and ranked by R²."""
-    o = options
     results = {
-        name: cross_validate_regression(sessions, settings, o.folds, o.seed, by=o.by, model=kind)
-        for name, (kind, settings) in o.models.items()
+        name: cross_validate_regression(
+            sessions, settings, options.folds, options.seed, by=options.by, model=kind
+        )
+        for name, (kind, settings) in options.models.items()
     }
     if len({(one.target, *(score.name for score in one.targets)) for one in results.values()}) > 1:
         raise MyocueError("These models estimate different targets. Give each the same target.")
@@ -73,12 +81,14 @@ def compare(sessions: Sequence[Session], options: Options) -> Section:
         for name, one in sorted(results.items(), key=lambda item: -item[1].r2)
     ]
     first = str(rows[0]["model"])
-    section = describe(results[first], sessions, o.draw)
+    section = describe(results[first], sessions, options.draw)
     section.summary["models"] = rows
-    section.lines.insert(0, f"First: {first}. The differences were not tested, so read the intervals.")
+    section.lines.insert(
+        0, f"First: {model_title(first)}. The differences were not tested, so read the intervals."
+    )
     section.tables = {}
     ends = (Column(f"95%_{end}", f"95% {end}", "", TWO_DECIMALS) for end in ("low", "high"))
-    section.table("ranking", rows, "Ranking", [columns.MODEL, _R2[0], *ends, _R2[1]])
+    section.table("ranking", rows, "Ranking", [common.MODEL, _R2[0], *ends, _R2[1]])
     return section
 
 
@@ -87,11 +97,11 @@ def across(summaries: Sequence[common.Summary], section: Section, draw: bool) ->
     rows = [{key: summary[key] for key in keys} for summary in summaries]
     section.table("sessions", rows, "By session", [columns.SESSION, columns.SUBJECT, *_R2])
     subjects = Subjects(summaries)
-    names = [summaries[0]["model"], "linear fit on amplitude"]
+    titles = {name: model_title(name) for name in (summaries[0]["model"], "linear fit on amplitude")}
     table = subjects.table(lambda summary: [summary["r2"], summary["linear_r2"]])
-    section.summary["models"] = spread_rows(table, names, "model", "r2")
+    section.summary["models"] = spread_rows(table, list(titles), "model", "r2")
     section.table(
-        "models", section.summary["models"], "Mean of the subjects", [columns.MODEL, *columns.MEAN_R2]
+        "models", section.summary["models"], "Mean of the subjects", [common.MODEL, *columns.MEAN_R2]
     )
-    subjects.draw(section, "subjects", "R² by subject", names, [Panel("R²", table, shares=False)], draw)
+    subjects.draw(section, "subjects", "R² by subject", titles, [Panel("R²", table, shares=False)], draw)
     section.prose = [MEANS]

@@ -68,7 +68,7 @@ def test_postures_are_tested_across_subjects(sleeve, tmp_path):
     assert same["of_smaller"] > 0.8 and apart["of_smaller"] == 0 and apart["subjects"] == 3
     assert apart["distance_spacings"] == pytest.approx(np.hypot(3.7, 1.4), abs=0.6)
     text = methods(found.sections)
-    for words in ("band-passed from 20 to 225 Hz", "low-passed at 1 Hz", "the fewest with a VAF of 90%"):
+    for words in ("band-passed from 20 to 225 Hz", "low-passed at 1 Hz", "that reached a VAF of 90%"):
         assert text.count(words) == 1
     assert " mm" not in text and apart["distance_mm"] is None
     maps.across(found.summary["sessions"], drawn := Section(), Options())

@@ -8,11 +8,11 @@ from myocue.analysis.maps.areas import Area, find_areas, overlap
 from myocue.analysis.maps.cohort import numbering
 from myocue.analysis.maps.compare import anova, module_links
 from myocue.analysis.maps.cycles import cmc, find_tasks
-from myocue.analysis.maps.envelopes import rectify
 from myocue.analysis.maps.grid import GridOptions, prepare
 from myocue.analysis.maps.joints import _widened
 from myocue.analysis.maps.nmf import Factoriser, correlations, similarity
 from myocue.analysis.maps.regressors import kernel_ridge, network, ridge
+from myocue.analysis.signal.reading.rectified import rectify
 from myocue.core.layout import grid
 from myocue.core.progress import quiet
 from myocue.core.session import Metadata, Session, Stream, StreamInfo, Trial

@@ -1,20 +1,22 @@
 import io
 import json
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 from openpyxl import load_workbook
-from planted_study import planted_study
+from planted_study import planted_session, planted_study
 from scipy import stats
 from statsmodels.stats.anova import AnovaRM
 from statsmodels.stats.multitest import multipletests
 from statsmodels.stats.oneway import anova_oneway
 
-from myocue.analysis import MyocueError, analyse, compare_study, measure
+from myocue.analysis import MyocueError, analyse, compare_study, measure, save_session
+from myocue.analysis.findings.sections import Section
 from myocue.analysis.studies import cohorts
-from myocue.analysis.studies.comparison import inference, outcomes
+from myocue.analysis.studies.comparison import findings, inference, outcomes
 from myocue.analysis.studies.comparison.design import work_out
 from myocue.analysis.studies.members import Member, member_of
 from myocue.analysis.studies.registry import Options
@@ -191,3 +193,44 @@ def test_a_poor_study_names_its_troubles_and_its_figure_can_be_retyped(tmp_path,
     svg = section.files["compare-rms.svg"].decode()
     assert float(re.search(r'width="([\d.]+)pt"', svg)[1]) == pytest.approx(85 / 25.4 * 72)
     assert ">Channel 2</text>" in svg and b"/FontFile2" in section.files["compare-rms.pdf"]
+
+
+def compared(name, summaries):
+    """Each subject has two summaries in turn: before and after."""
+    cohort = [
+        Member(str(k), {"subject": str(k // 2), "condition": ("before", "after")[k % 2]}, base | summary, k)
+        for k, summary in enumerate(summaries)
+        for base in [{"session": str(k), "simulated": False}]
+    ]
+    findings.compare(name, work_out(cohort, ["condition"]), section := Section(), draw=False)
+    return section
+
+
+def test_the_delays_of_models_are_compared_and_the_models_are_shown_by_title():
+    def summary(delay_ms):
+        row = {"accuracy": 1.0, "delay_ms": delay_ms, "command_delay_ms": 2 * delay_ms}
+        return {"models": [row | {"model": "ets"}, row | {"model": "lda", "delay_ms": None}]}
+
+    section = compared("compare", map(summary, (300, 310, 300, 330)))
+    assert [row["difference"] for row in found(section, measure="delay_s")] == pytest.approx([0.02])
+    commands = {row["label"]: row["difference"] for row in found(section, measure="command_delay_ms")}
+    assert commands == {"ets": 40, "lda": 40}
+    assert "General classifier (LDA)" in section.text() and "lda" not in section.text()
+
+
+def test_it_is_said_why_a_difference_has_no_p_and_that_more_synergies_fit_better():
+    values = (2, 0.91), (3, 0.95), (2, 0.92), (3, 0.93)
+    section = compared("synergies", [{"synergies": count, "vaf": vaf} for count, vaf in values])
+    assert "1 comparison of number of synergies could not be tested" in section.notes[0]
+    assert "different numbers of synergies" in section.notes[1]
+
+
+def test_the_curves_of_cycles_run_over_the_cycle(tmp_path, monkeypatch):
+    monkeypatch.setattr(findings, "_draw", lambda *_: None)  # the curves alone are drawn
+    for k in range(4):
+        session = planted_session(k, channels=("Biceps",))
+        session.trials = [replace(trial, origin="cycle") for trial in session.trials]
+        session.meta = replace(session.meta, subject=str(k // 2), condition="ab"[k % 2])
+        save_session(session, tmp_path / f"{k}.h5")
+    svg = compare_study("measure", tmp_path, "condition").files["compare-curves-lift.svg"]
+    assert b"% of the cycle" in svg and b"trial" not in svg

@@ -26,7 +26,8 @@ from myocue.analysis.findings.sections import Section, methods
 from myocue.analysis.studies.papers.template_cohort import pooled_confusion
 from myocue.analysis.studies.papers.window_leak import leak_rows
 from myocue.analysis.studies.registry import Options, analysis_module
-from myocue.analysis.studies.significance import hopeless
+from myocue.analysis.studies.significance import power_note
+from myocue.core.progress import quiet
 from myocue.core.session import Metadata
 
 
@@ -65,7 +66,7 @@ def test_holms_correction_and_the_effect_sizes():
 def test_it_is_said_when_no_result_could_be_significant():
     def limit(subjects):
         table = np.arange(1, subjects + 1)[:, None] * np.arange(6) / 100
-        return hopeless(friedman_then_wilcoxon(table, "abcdef"), "subject")
+        return power_note(friedman_then_wilcoxon(table, "abcdef"), "subject")
 
     # Fifteen pairs need 15 × 2 / 2ⁿ < 0.05, which is ten subjects.
     assert "With 4 subjects, no Wilcoxon test here could be significant" in limit(4)
@@ -132,6 +133,14 @@ def test_methods_are_prose_from_the_values_used(model, words):
     text = analyse("evaluate", burst_session(repetitions=3), model=model, folds=2, draw=False).method
     assert re.search(words, text) and not re.search(r"\w=", text)
     assert "high-passed at" in text and "9 trials of 3 movements" in text
+    assert f"The {model} model" not in text and "For these onsets, the signal was high-passed at 20" in text
+
+
+def test_a_models_own_name_stays_text_in_the_methods():
+    models = {"lda": ("lda", {}), "{x}": ("lda", {"low_hz": 40})}
+    options = Options(folds=2, draw=False, models=models)
+    text = analysis_module("compare").analyse([burst_session(repetitions=2)], options, quiet).method
+    assert "For the “{x}” model, the signal was high-passed at 40 Hz" in text
 
 
 def test_quality_states_only_what_is_known():

@@ -134,6 +134,7 @@ def test_templates_use_the_protocols_phases_groups_and_timings():
     ]
     found = analyse("templates", session)
     assert found.summary["method"] == "the protocol's train and test phases"
+    assert not any("trials only" in note for note in found.notes)
     assert found.summary["approaches"][0]["gca"] == 1
     kept = {("temporal", "timing"), ("spatial", "muscles")}
     assert [row["op"] for row in found.summary["clusters"] if (row["approach"], row["by"]) in kept] == [1] * 4
