@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QHBoxLayout, QLabel, QMenu, QSizePolicy, QTabBar, 
 
 from myocue.app.gui.help.menu import HelpMenu
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.controls import Button, button, configured, row, set_primary
+from myocue.app.gui.widgets.controls import Button, button, configured, row, set_primary, widget_of
 from myocue.app.gui.widgets.remarks import Remark, Remarks, Urgency
 from myocue.app.gui.widgets.station import WatchedStation
 from myocue.app.host.device_setups import last_real_setup
@@ -25,7 +25,7 @@ _STATES = {
 }
 
 
-class _Aside(QLabel):
+class _ElidedLabel(QLabel):
     """Takes only the room that is spare. Its text ends in dots if that is too little, or is left out."""
 
     LEAST_WIDTH = 120
@@ -57,7 +57,7 @@ class Header(QWidget):
         self.state = configured(theme.text_label(), wordWrap=False)
         self.recording = configured(theme.text_label("● RUNNING", "bad"), wordWrap=False)
         self.recording.setToolTip("A recording, a practice, a visit or a test is running")
-        self.message = _Aside()
+        self.message = _ElidedLabel()
         self.device_button = configured(Button("Device…"), toolTip="Choose, try and connect a device")
         self.outputs_button = button("Outputs…", "", self._choose_outputs)
         menu = QMenu(self)
@@ -132,15 +132,13 @@ class Header(QWidget):
 
     def _offer_last_device(self) -> QWidget:
         """No port is opened until the user asks for it."""
-        offer = QWidget()
         named = " and ".join(filter(None, self._last_setup or ()))
         words = theme.text_label(f"This is the simulator. Last time you used {named}.", "muted")
         self.reconnect_button = button("Connect it", "Use that device again", self._reconnect)
-        line = row(self.reconnect_button, button("Not now", "Stay with the simulator", self._drop_offer))
-        line.insertWidget(0, words, 1)
+        decline = button("Not now", "Stay with the simulator", self._drop_offer)
+        line = row(words, self.reconnect_button, decline, grow=[words])
         line.setContentsMargins(12, 4, 10, 4)
-        offer.setLayout(line)
-        return offer
+        return widget_of(line)
 
     def _reconnect(self) -> None:
         if setup := self._last_setup:

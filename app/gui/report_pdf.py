@@ -26,7 +26,7 @@ from myocue.app.work.reports.report_html import html
 _WIDTH = 760  # of the text, in the document's own pixels
 _FOOT = 30
 _KEPT_WITH_HEADING = 120  # room for a table's header and two rows
-_kept: list[QGuiApplication] = []
+_kept: list[QGuiApplication] = []  # so that an application made here is not collected
 
 
 def write_pdf(found: Findings, sessions: Sequence[Section], versions: Mapping[str, str], path: Path) -> None:

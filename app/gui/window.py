@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from myocue.app.gui.feedback.workspace import FeedbackWorkspace
 
 _WORKSPACES = ("record", "feedback", "control", "analyse")
-_TURN_S = 0.001  # for which a thread may keep the interpreter from the others; Python's 5 ms costs frames
+_SWITCH_INTERVAL_S = 0.001  # how long one thread may hold the interpreter; Python's 5 ms drops frames
 
 
 class MainWindow(QMainWindow):
@@ -43,7 +43,7 @@ class MainWindow(QMainWindow):
 
     def __init__(self, study: Path | None = None) -> None:
         super().__init__()
-        sys.setswitchinterval(_TURN_S)
+        sys.setswitchinterval(_SWITCH_INTERVAL_S)
         collect_on_gui_thread()
         self.station = WatchedStation(study)
         self.header = Header(self.station, self._runs_model)
@@ -66,7 +66,7 @@ class MainWindow(QMainWindow):
         room = self.screen().availableSize()
         self.resize(min(1340, room.width()), min(820, room.height() - 40))
 
-        self.header.tabs.currentChanged.connect(self._turn_to)
+        self.header.tabs.currentChanged.connect(self._show_tab)
         self.header.device_button.clicked.connect(self._choose_device)
         self.header.study_action.triggered.connect(self._choose_study)
         self.header.demo_button.clicked.connect(self._ask_for_demo)
@@ -165,7 +165,7 @@ class MainWindow(QMainWindow):
             [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
         )
 
-    def _turn_to(self, index: int) -> None:
+    def _show_tab(self, index: int) -> None:
         self.workspaces.setCurrentWidget(getattr(self, _WORKSPACES[index]))
         self.header.show_origin(_WORKSPACES[index] != "analyse")
 

@@ -88,16 +88,15 @@ class AnalysesPage(QWidget):
         )
         self.about = theme.text_label(role="muted")
         self.view = FindingsView(jobs, "Choose one session or several, and an analysis, then press Run.")
-        for shrinks, least in (self.analysis, 125), (self.compare, 105), (self.seed, 50):
-            shrinks.setMinimumWidth(least)  # so that the fullest row fits a small screen
+        for field, least in (self.analysis, 125), (self.compare, 105), (self.seed, 50):
+            field.setMinimumWidth(least)  # so that the fullest row fits a small screen
         self.analysis.setMaximumWidth(self.analysis.sizeHint().width())
         # In a narrow window, the choice of analysis shrinks first.
         self.analysis.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         fields = [widget for widgets in self._fields.values() for widget in widgets]
         choices = row(self.analysis, *fields, self.run_button, None)
         choices.setStretch(0, 1000)
-        about = row(self.about, self.view.report_button, self.view.export_button)
-        about.setStretch(0, 1)
+        about = row(self.about, self.view.report_button, self.view.export_button, grow=[self.about])
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 8, 0, 0)
         column.addLayout(choices)
@@ -137,7 +136,7 @@ class AnalysesPage(QWidget):
 
     @property
     def _sessions(self) -> list[Path]:
-        """One session alone has nothing to be compared with, so then it is the whole study."""
+        """Those to analyse. A comparison with only one session chosen takes the whole study."""
         whole = self._compared() and len(self._chosen) == 1
         return sorted(entry.path for entry in self._entries) if whole else self._chosen
 
@@ -146,6 +145,7 @@ class AnalysesPage(QWidget):
         return (column,) if column and ANALYSES[self.analysis.currentData()].compares else ()
 
     def _used(self) -> set[str]:
+        """The options that the chosen analysis has a field for."""
         analysis = ANALYSES[self.analysis.currentData()]
         used = set(analysis.options)
         if analysis.compares and self.compare.count() > 1:
@@ -165,7 +165,7 @@ class AnalysesPage(QWidget):
         self._follow()
 
     def _choice(self) -> object:
-        """None while the form is wrong."""
+        """All that a result depends on, or None while the form is wrong."""
         with suppress(MyocueError):
             return self.analysis.currentData(), self._options(), state_of(self._entries, self._sessions)
         return None
@@ -183,21 +183,20 @@ class AnalysesPage(QWidget):
         if "model" in used:
             model, settings = self._chosen_model()
         for word in self.settings.text().split() if "settings" in used else ():
-            key, equals, settings[key] = word.partition("=")
+            key, equals, value = word.partition("=")
+            settings[key] = value
             if not equals:
                 raise MyocueError(f"The setting {word!r} has no value. Write KEY=VALUE, such as mains=50.")
         by = self.by.currentData() if "by" in used else "trial"
         adapt = "adapt" in used and by == "session" and self.adapt.isChecked()
-        trial = self.trial.value()
-        count = self.count.value() or None
         return Options(
             model,
             settings,
             by,
             self.seed.value(),
-            trial=trial,
+            trial=self.trial.value(),
             adapt=adapt,
-            count=count,
+            count=self.count.value() or None,
             compare=self._compared(),
         )
 
@@ -220,6 +219,6 @@ class AnalysesPage(QWidget):
             self._jobs.say(f"{found.title} has finished. Its result shows when you choose as you did before.")
         elif found.failures:
             self._jobs.say(
-                f"{counted(len(found.failures), 'session')} could not be analysed. The top says why.",
+                f"{counted(len(found.failures), 'session')} could not be analysed. The findings say why.",
                 theme.WARN,
             )

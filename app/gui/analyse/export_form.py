@@ -7,13 +7,11 @@ from typing import Any
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
-    QDialog,
     QDoubleSpinBox,
     QFileDialog,
     QFormLayout,
     QLineEdit,
     QSpinBox,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -21,6 +19,7 @@ from myocue.analysis.measures.recipe import DEFAULTS, SIGNALS, Recipe, SignalNam
 from myocue.analysis.signal.extraction.feature_names import GROUPS, NAMES, parse_features
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.controls import button, configured, row
+from myocue.app.gui.widgets.form import Form
 from myocue.app.gui.widgets.job_bar import JobBar
 from myocue.app.host.settings import recall, remember
 from myocue.app.work.exporting import FORMATS, choose_format
@@ -58,18 +57,16 @@ def _finished(jobs: JobBar, outcome: tuple[list[Exported], list[str]]) -> None:
     jobs.say(" ".join(lines), theme.BAD if problems else theme.MUTED)
 
 
-class ExportForm(QDialog):
+class ExportForm(Form):
     def __init__(self, sessions: list[Path], parent: QWidget | None = None) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Export")
+        super().__init__(parent, "Export", action="Export")
         self.setMinimumWidth(640)
         self._sessions = sessions
         self.format = configured(QComboBox(), toolTip="The kind of file to write")
-        for key, form in FORMATS.items():
-            self.format.addItem(form.title, key)
+        for key, kind in FORMATS.items():
+            self.format.addItem(kind.title, key)
         self.format.setCurrentIndex(max(0, self.format.findData(recall("export_format", ""))))
         self.about = theme.text_label(role="muted")
-        self.problem = theme.text_label(role="warning")
         folder = recall("export_folder", "")
         self.folder = configured(
             QLineEdit(folder if folder and Path(folder).is_dir() else str(sessions[0].parent / "exports")),
@@ -111,7 +108,7 @@ class ExportForm(QDialog):
             "mains_hz": ("Mains frequency", self.mains),
             "reference": ("Reference", self.reference),
         }
-        self.export = button("Export", "Write the files in the background", self.accept, primary=True)
+        self.apply = self._check_and_remember
         self._lay_out()
         self.format.currentIndexChanged.connect(self._format_chosen)
         self.signal.currentIndexChanged.connect(self._format_chosen)
@@ -119,21 +116,21 @@ class ExportForm(QDialog):
         self._format_chosen()
 
     def suggest(self, signal: SignalName, recipe: Recipe, spectrum: tuple[float, float] | None) -> None:
-        """What Browse shows: a signal by a recipe that may be unsaved, and perhaps the spectrum of a span."""
+        """Fill in what Browse shows: a signal, its recipe, saved or not, and any spectrum's span."""
         self._recipe = recipe
         self.signal.setCurrentIndex(SIGNALS.index(signal))
+        key = self.format.currentData()
         if spectrum:
             self.format.setCurrentIndex(self.format.findData("spectrum"))
             self.start.setValue(spectrum[0])
             self.stop.setValue(spectrum[1])
-        elif (
-            self.format.currentData() == "spectrum"
-            or "signal" not in FORMATS[self.format.currentData()].options
-        ):
+        elif key == "spectrum" or "signal" not in FORMATS[key].options:
             self.format.setCurrentIndex(0)
 
     def _lay_out(self) -> None:
-        self._form = form = QFormLayout()
+        form = self.rows
+        title = self._sessions[0].name if len(self._sessions) == 1 else f"{len(self._sessions)} sessions"
+        form.addRow(theme.text_label(title, "heading"))
         form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         form.addRow("Format", self.format)
         form.addRow("", self.about)
@@ -142,28 +139,19 @@ class ExportForm(QDialog):
         form.addRow("Folder", row(self.folder, button("Browse…", "Choose the folder", self._browse)))
         form.addRow("Name", self.name)
         form.addRow("", self.replace)
-        count = len(self._sessions)
-        column = QVBoxLayout(self)
-        title = self._sessions[0].name if count == 1 else f"{count} sessions"
-        column.addWidget(theme.text_label(title, "heading"))
-        column.addLayout(form)
-        column.addWidget(self.problem)
-        column.addStretch()
-        column.addLayout(row(None, button("Cancel", "Export nothing", self.reject), self.export))
-        self.export.setDefault(True)
 
     def _format_chosen(self) -> None:
         key = self.format.currentData()
-        form = FORMATS[key]
-        self.about.setText(form.about)
+        kind = FORMATS[key]
+        self.about.setText(kind.about)
         for option, (_, field) in self._options.items():
-            self._form.setRowVisible(field, option in form.options)
-        self._form.setRowVisible(self.name, self._one_output())
-        suggested = self._stems()[0] + form.ending if form.ending else key
+            self.rows.setRowVisible(field, option in kind.options)
+        self.rows.setRowVisible(self.name, self._one_output())
+        suggested = self._stems()[0] + kind.ending if kind.ending else key
         typed = self.name.text().strip()
-        self.name.setText(suggested if typed in ("", self._suggested) else _bare(typed) + form.ending)
+        self.name.setText(suggested if typed in ("", self._suggested) else _bare(typed) + kind.ending)
         self._suggested = suggested
-        self.problem.clear()
+        self.problem.hide()
         self.adjustSize()
 
     def _one_output(self) -> bool:
@@ -186,18 +174,18 @@ class ExportForm(QDialog):
     def request(self) -> tuple[list[tuple[Path, Path]], str, bool, dict[str, Any]]:
         """The arguments of `export_sessions`. Raises MyocueError if the form is wrong."""
         key, name = self.format.currentData(), self.name.text().strip()
-        form = FORMATS[key]
+        kind = FORMATS[key]
         if not self.folder.text().strip() or (self._one_output() and not name):
             raise MyocueError("Give a folder and a name.")
         if self._one_output():
-            names = [name if _bare(name) != name else name + form.ending] * len(self._sessions)
+            names = [name if _bare(name) != name else name + kind.ending] * len(self._sessions)
         else:
-            names = [stem + form.ending for stem in self._stems()]
+            names = [stem + kind.ending for stem in self._stems()]
         outputs = [self._place() / name for name in names]
         choose_format(outputs[0], key)
         if not self.replace.isChecked() and (used := next(filter(Path.is_file, outputs), None)):
             raise MyocueError(f"{used.name} already exists. Choose another name or folder, or tick Replace.")
-        if "features" in form.options:
+        if "features" in kind.options:
             parse_features(self.features.currentText())
         values = {
             "features": self.features.currentText(),
@@ -212,18 +200,16 @@ class ExportForm(QDialog):
             values["signal"] = self.signal.currentData()
             if self._recipe:
                 values |= {"recipe": DEFAULTS, "settings": self._recipe.departures()}
-        options = {option: values[option] for option in form.options if option in values}
+        options = {option: values[option] for option in kind.options if option in values}
         return list(zip(self._sessions, outputs, strict=True)), key, self.replace.isChecked(), options
 
-    def accept(self) -> None:
+    def _check_and_remember(self) -> None:
         try:
             self.request()
-        except (MyocueError, OSError, RuntimeError) as error:  # the last two from a path that cannot be
-            self.problem.setText(str(error))
-            return
+        except (OSError, RuntimeError) as error:  # from an impossible path, such as ~nobody
+            raise MyocueError(f"That folder or name cannot be used ({error}). Choose another.") from error
         remember("export_format", self.format.currentData())
         remember("export_folder", str(self._place()))
-        super().accept()
 
 
 def _milliseconds(value: int, tip: str) -> QSpinBox:
@@ -242,4 +228,4 @@ def _seconds(zero: str) -> QDoubleSpinBox:
 def _bare(name: str) -> str:
     """`name` without the ending of any format."""
     stem, dot, ending = name.rpartition(".")
-    return stem if dot and any(f".{ending.lower()}" == form.ending for form in FORMATS.values()) else name
+    return stem if dot and any(f".{ending.lower()}" == kind.ending for kind in FORMATS.values()) else name

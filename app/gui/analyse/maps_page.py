@@ -37,7 +37,7 @@ class MapsPage(QWidget):
         super().__init__()
         self._jobs = jobs
         self._sessions: list[Path] = []
-        self._state: list[object] = []
+        self._state: list[object] = []  # of the chosen sessions; findings show only while it is unchanged
         self._bad: dict[tuple[Path, ...], tuple[int, ...]] = {}  # as clicked, by the sessions shown
         self.electrodes: ElectrodeGrid | None = None
         self.grid = configured(
@@ -64,7 +64,7 @@ class MapsPage(QWidget):
         )
         self.view = FindingsView(jobs, "Choose a session recorded with a grid, and press Find maps.")
         self.bad_button = button(
-            "Bad channels", "Click the electrodes to leave out, then run again", self._turn
+            "Bad channels", "Click the electrodes to leave out, then run again", self._show_view
         )
         self.bad_button.setCheckable(True)
         self.bad_button.setEnabled(False)
@@ -117,8 +117,8 @@ class MapsPage(QWidget):
         options = self._options() | {
             "modules": self.modules.value() or None,
             "spacing_mm": self.spacing.value() or None,
+            "repetitions": self.repetitions.currentData(),
         }
-        options["repetitions"] = self.repetitions.currentData()
         self._run("maps", Options(grid=options, best=self.best.value() or None))
 
     def _joints(self) -> None:
@@ -149,7 +149,7 @@ class MapsPage(QWidget):
             self._scroll.setWidget(grid)
         self.bad_button.setEnabled(self.electrodes is not None)
         self.bad_button.setChecked(False)
-        self._turn()
+        self._show_view()
 
-    def _turn(self) -> None:
+    def _show_view(self) -> None:
         self.views.setCurrentIndex(self.bad_button.isChecked())

@@ -12,6 +12,8 @@ from myocue.app.gui.widgets.canvas import RIGHT, Canvas, box_at, set_size, write
 NO_DECISION = "no decision"
 _SHARE_WIDTH = 54
 _AXIS = 24
+_LEAST_ROW = 15  # pixels, in which a count can still be read
+_AROUND_ROWS = 120  # pixels, for the title and the names of the columns
 
 
 class ConfusionMatrix(Canvas):
@@ -22,12 +24,15 @@ class ConfusionMatrix(Canvas):
         self._grid = QRectF()
 
     def note(self) -> str:
-        return "trials: green is right, red is wrong"
+        return "trials: green is correct, red is wrong"
 
     def show_counts(self, labels: list[str], counts: NDArray[np.int64]) -> None:
         """The last column of `counts`, no decision, is drawn only if it has trials."""
         self.labels, self.counts = labels, counts if counts[:, -1].any() else counts[:, :-1]
         self.update()
+
+    def least_height(self) -> int:
+        return _AROUND_ROWS + _LEAST_ROW * len(self.labels)
 
     def cell(self, row: int, column: int) -> QRectF:
         width, height = self._grid.width() / self.counts.shape[1], self._grid.height() / len(self.counts)
@@ -82,11 +87,11 @@ class ConfusionMatrix(Canvas):
             write(painter, box, fitted(names[row], left), RIGHT, theme.TEXT)
             share = f"{self.counts[row, row] / total:.0%}" if total else "–"
             write(painter, QRectF(grid.right(), top, _SHARE_WIDTH, height), share, RIGHT)
-        write(painter, QRectF(grid.right(), grid.top() - 20, _SHARE_WIDTH, 18), "right", RIGHT)
+        write(painter, QRectF(grid.right(), grid.top() - 20, _SHARE_WIDTH, 18), "correct", RIGHT)
         for column, name in enumerate(names):
             foot_at = QPointF(self.cell(0, column).center().x(), grid.bottom() + 10)
             if slanted:
-                _write_turned(painter, foot_at, -45, QRectF(-reach, -9, reach, 18), fitted(name, reach))
+                _write_slanted(painter, foot_at, reach, fitted(name, reach))
             else:
                 write(painter, box_at(foot_at + QPointF(0, 3), width), name, colour=theme.TEXT)
         set_size(painter, 14)
@@ -113,9 +118,9 @@ class ConfusionMatrix(Canvas):
                 write(painter, box, str(count), colour=theme.BACKGROUND if share > 0.5 else theme.TEXT)
 
 
-def _write_turned(painter: QPainter, origin: QPointF, degrees: float, box: QRectF, text: str) -> None:
+def _write_slanted(painter: QPainter, end: QPointF, length: float, text: str) -> None:
     painter.save()
-    painter.translate(origin)
-    painter.rotate(degrees)
-    write(painter, box, text, RIGHT, theme.TEXT)
+    painter.translate(end)
+    painter.rotate(-45)
+    write(painter, QRectF(-length, -9, length, 18), text, RIGHT, theme.TEXT)
     painter.restore()

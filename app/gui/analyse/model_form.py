@@ -3,18 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtWidgets import (
-    QComboBox,
-    QFormLayout,
-    QLabel,
-    QLineEdit,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QComboBox, QFormLayout, QLabel, QLineEdit, QWidget
 
 from myocue.analysis.models.registry import MODELS, resolve_settings
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.controls import configured, keep_narrow, row, scrolling
+from myocue.app.gui.widgets.controls import Choice, column, configured, keep_narrow, row, scrolling, widget_of
 
 
 def _title(key: str, unit: str) -> str:
@@ -44,19 +37,11 @@ class ModelForm(QWidget):
         )
         self.ignore = configured(QComboBox(), accessibleName="Activity to ignore", toolTip=tip)
         keep_narrow(self.ignore)
-        self._ignore_row, line = QWidget(), row(QLabel("Ignore"), self.ignore)
-        line.setContentsMargins(0, 0, 0, 0)
-        line.setStretch(1, 1)
-        self._ignore_row.setLayout(line)
+        self._ignore_row = widget_of(row(QLabel("Ignore"), self.ignore, grow=[self.ignore]))
         self.offer_to_ignore([])
         self._summary = theme.text_label(role="muted")
         self._scroll = scrolling()
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.addWidget(self.model)
-        column.addWidget(self._summary)
-        column.addWidget(self._ignore_row)
-        column.addWidget(self._scroll, 1)
+        self.setLayout(column(self.model, self._summary, self._ignore_row, self._scroll, grow=[self._scroll]))
         self.model.currentIndexChanged.connect(self._rebuild)
         self._rebuild()
 
@@ -97,7 +82,7 @@ class ModelForm(QWidget):
         for key, setting in kind.settings.items():
             field: QComboBox | QLineEdit
             if setting.choices:
-                field = QComboBox()
+                field = Choice()
                 field.addItems(setting.choices)
                 field.setCurrentText(str(setting.default))
             else:

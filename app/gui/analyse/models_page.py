@@ -23,7 +23,7 @@ from myocue.app.work.cohorts.provenance import report_name
 from myocue.core.errors import MyocueError
 from myocue.core.verdict import Verdict
 
-_Reported = tuple[list[Path], str, Options]  # the inputs, the analysis and its options
+_Reported = tuple[list[Path], Options]  # a result's input files and options, from which its report is made
 
 
 class ModelsPage(QWidget):
@@ -80,11 +80,11 @@ class ModelsPage(QWidget):
         across.addWidget(side)
         self._scroll = scrolling(self.result_page)
         across.addWidget(self._scroll, 1)
-        self._other = theme.text_label(
-            "The last result is of other sessions. Choose those to see it again.", "muted"
+        self._other_sessions = theme.text_label(
+            "The last result is for other sessions. Choose those to see it again.", "muted"
         )
-        self._other.hide()
-        across.addWidget(self._other, 1, Qt.AlignmentFlag.AlignVCenter)
+        self._other_sessions.hide()
+        across.addWidget(self._other_sessions, 1, Qt.AlignmentFlag.AlignVCenter)
 
     def offer(self, sessions: list[Path], idle: bool) -> None:
         self._sessions = sessions
@@ -92,21 +92,23 @@ class ModelsPage(QWidget):
             control.setEnabled(bool(sessions) and idle)
         self.import_button.setEnabled(len(sessions) == 1 and idle)
         self._follow()
-        self.report_button.setEnabled(self._reported is not None and idle and self._other.isHidden())
+        self.report_button.setEnabled(self._reported is not None and idle and self._other_sessions.isHidden())
         self.train_button.setText(f"Train on {len(sessions)} sessions" if len(sessions) > 1 else "Train")
 
     def _follow(self) -> None:
-        """A result shows only beside the sessions that it is of."""
-        spare = {self._scored_model, *self.form.ignored()}
-        other = self._reported is not None and set(self._reported[0]) - spare != set(self._sessions) - spare
-        self._other.setVisible(other)
+        """A result shows only while its own sessions are chosen."""
+        left_out = {self._scored_model, *self.form.ignored()}
+        other = (
+            self._reported is not None and set(self._reported[0]) - left_out != set(self._sessions) - left_out
+        )
+        self._other_sessions.setVisible(other)
         self._scroll.setVisible(not other)
 
     def train(
         self, sessions: Sequence[Path], model: str, settings: Mapping[str, str], ignore: Sequence[Path] = ()
     ) -> None:
         options = Options(model, dict(settings), ignore=tuple(map(str, ignore)))
-        done = partial(self._trained, (list(sessions), "evaluate", options))
+        done = partial(self._trained, (list(sessions), options))
         self._jobs.run(
             "Training",
             done,
@@ -137,9 +139,10 @@ class ModelsPage(QWidget):
 
     def _trained(self, reported: _Reported, outcome: tuple[Path, Result | RegressionResult]) -> None:
         path, result = outcome
-        self._show(
-            ([path, *reported[0]], *reported[1:]) if result.method == "test" else reported, result, path
-        )
+        inputs, options = reported
+        if result.method == "test":  # the score is of the saved model itself, so its file is an input
+            inputs = [path, *inputs]
+        self._show((inputs, options), result, path)
         self._saved(path, not result.concerns)
 
     def _saved(self, path: Path, sound: bool) -> None:
@@ -155,14 +158,14 @@ class ModelsPage(QWidget):
         options = Options(
             *self.form.chosen(), by=self.by.currentData(), ignore=tuple(map(str, self.form.ignored()))
         )
-        done = partial(self._show, (self._labelled(), "evaluate", options))
+        done = partial(self._show, (self._labelled(), options))
         self._jobs.run(
             "Cross-validation", done, "myocue.app.work.model_jobs:evaluate", self._labelled(), options
         )
 
     def _test(self) -> None:
         if model := choose_model(self, self._station.study):
-            done = partial(self._show, ([model, *self._labelled()], "evaluate", Options()), model=model)
+            done = partial(self._show, ([model, *self._labelled()], Options()), model=model)
             target = "myocue.app.work.study_jobs:test_model"
             self._jobs.run("Testing", done, target, model, self._labelled(), self.form.ignored())
 
@@ -182,7 +185,7 @@ class ModelsPage(QWidget):
         if result is None:
             self._jobs.say(f"Saved {path.name} untested, because {session.name} has no trials.", theme.WARN)
         else:
-            self._trained(([session], "evaluate", Options()), (path, result))
+            self._trained(([session], Options()), (path, result))
 
     def _adapt(self) -> None:
         if model := choose_model(self, self._station.study):
@@ -218,7 +221,9 @@ class ModelsPage(QWidget):
         self.result_shown.emit()
 
     def _report(self) -> None:
-        if self._reported and (
-            path := ask_report_path(self, self._station.study / report_name(*self._reported))
-        ):
-            self._jobs.save("Report", "myocue.app.work.reports.reporting:report", *self._reported, path, True)
+        assert self._reported is not None
+        inputs, options = self._reported
+        if path := ask_report_path(self, self._station.study / report_name(inputs, "evaluate", options)):
+            self._jobs.save(
+                "Report", "myocue.app.work.reports.reporting:report", inputs, "evaluate", options, path, True
+            )

@@ -1,5 +1,7 @@
 """A session at a glance: its facts, and its whole signal with the trials marked."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter
@@ -13,6 +15,7 @@ from myocue.app.gui.widgets.controls import configured
 from myocue.app.gui.widgets.plots import Graph, Ink, Key, Plot, colour
 from myocue.app.live.acquiring.activity import amount
 from myocue.app.work.study import Overview, caption, imported_from
+from myocue.core.session import Trial
 from myocue.core.text.wording import counted
 from myocue.storage.edits.editor import remark
 from myocue.storage.study_table import study_notes
@@ -120,24 +123,17 @@ class SessionPage(QWidget):
 
     def show_overview(self, view: Overview) -> None:
         info = view.info
-        kept = [trial for trial in view.trials if not trial.rejected]
-        marks = {"simulated": view.meta.simulated, "replayed": view.meta.replayed}
         signal = [
             f"{counted(len(info.channels), 'channel')} at {info.rate_hz:g} Hz ({info.kind})",
             f"{view.duration_s:.0f} s",
-            f"{counted(len(kept), 'trial')} of {counted(len({trial.label for trial in kept}), 'movement')}",
-            f"{len(view.trials) - len(kept)} rejected",
+            *_trial_facts(view.trials),
             f"{view.lost_samples} samples lost",
         ]
-        if detected := sum(trial.origin == "detected" for trial in kept):
-            signal.insert(3, f"{detected} detected by the program")
         if view.bad_channels:
             signal.append(f"{counted(len(view.bad_channels), 'channel')} marked bad")
-        about = [
-            caption(view.meta),
-            imported_from(view.meta),
-            *(word for word, applies in marks.items() if applies),
-        ]
+        marks = {"simulated": view.meta.simulated, "replayed": view.meta.replayed}
+        about = [caption(view.meta), imported_from(view.meta)]
+        about += [word for word, applies in marks.items() if applies]
         about += [f"{key}: {text}" for key, text in view.study.values.items() if key != "subject"]
         lines = [" · ".join(filter(None, about)), " · ".join(signal), *study_notes(view.study)]
         self.show_text(view.path.stem, "\n".join(lines))
@@ -145,3 +141,13 @@ class SessionPage(QWidget):
         self.notes.setVisible(bool(view.meta.notes))
         self.plot.show_overview(view)
         self.plot.show()
+
+
+def _trial_facts(trials: Sequence[Trial]) -> list[str]:
+    if not trials:
+        return ["no trials"]
+    kept = [trial for trial in trials if not trial.rejected]
+    facts = [f"{counted(len(kept), 'trial')} of {counted(len({trial.label for trial in kept}), 'movement')}"]
+    if detected := sum(trial.origin == "detected" for trial in kept):
+        facts.append(f"{detected} detected by the program")
+    return [*facts, f"{len(trials) - len(kept)} rejected"]

@@ -1,9 +1,9 @@
 """A continuous model's result: each target as it was measured, and as it was estimated."""
 
-from PySide6.QtWidgets import QComboBox, QLabel, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QLabel, QWidget
 
 from myocue.analysis.evaluation.regression_result import RegressionResult
-from myocue.app.gui.widgets.controls import configured, keep_narrow, row
+from myocue.app.gui.widgets.controls import column, configured, keep_narrow, row
 from myocue.app.gui.widgets.plots import Key, Plot
 
 
@@ -14,14 +14,10 @@ class RegressionView(QWidget):
         self.target = configured(QComboBox(), accessibleName="Target", toolTip="The target to draw")
         self.session = configured(QComboBox(), accessibleName="Session", toolTip="The session to draw")
         self.plot = Plot("The estimate beside its target")
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        choices = row(QLabel("Target"), self.target, self.session)
-        column.addLayout(choices)
-        column.addWidget(self.plot, 1)
-        for choice in self.target, self.session:
+        choices = self.target, self.session
+        self.setLayout(column(row(QLabel("Target"), *choices, grow=choices), self.plot, grow=[self.plot]))
+        for choice in choices:
             keep_narrow(choice)
-            choices.setStretchFactor(choice, 1)
             choice.activated.connect(self._draw)
 
     def show_result(self, result: RegressionResult) -> None:

@@ -1,6 +1,6 @@
 """A result: its accuracy beside chance, how it was measured, and the confusion matrix; or its R²."""
 
-from PySide6.QtWidgets import QHBoxLayout, QPlainTextEdit, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QPlainTextEdit, QTabWidget, QWidget
 
 from myocue.analysis.evaluation.regression_result import RegressionResult
 from myocue.analysis.evaluation.results import Result, other_notes
@@ -11,7 +11,7 @@ from myocue.app.gui.analyse.matrix import ConfusionMatrix
 from myocue.app.gui.analyse.regression_view import RegressionView
 from myocue.app.gui.analyse.trade_view import TradeView
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.controls import configured
+from myocue.app.gui.widgets.controls import column, configured, row
 
 _LEAST_PLOT_HEIGHT = 210  # under a long verdict, the page scrolls
 
@@ -40,31 +40,23 @@ class ResultPage(QWidget):
         self.tabs.tabBar().setDrawBase(False)
         self.tabs.addTab(self.matrix, "Decisions")
         self.regression = RegressionView()
-        for view in self.tabs, self.regression:
-            view.setMinimumHeight(_LEAST_PLOT_HEIGHT)
+        self.regression.setMinimumHeight(_LEAST_PLOT_HEIGHT)
         self.notes = configured(QPlainTextEdit(), readOnly=True, accessibleName="Notes")
-        row = QHBoxLayout()
-        row.setSpacing(14)
-        row.addWidget(self.accuracy)
-        row.addWidget(self.count, 1)
-        row.addWidget(self.simulated)
-        self._column = column = QVBoxLayout(self)
-        column.setContentsMargins(0, 8, 0, 0)
-        column.addLayout(row)
-        column.addWidget(self.judgement)
-        column.addWidget(self.details)
-        column.addWidget(self.live)
-        column.addWidget(self.tabs, 1)
-        column.addWidget(self.regression, 1)
-        column.addWidget(self.notes)
-        column.addStretch()
+        headline = row(self.accuracy, self.count, self.simulated, grow=[self.count])
+        headline.setSpacing(14)
+        plots = self.tabs, self.regression
+        self._column = column(
+            headline, self.judgement, self.details, self.live, *plots, self.notes, None, grow=plots
+        )
+        self._column.setContentsMargins(0, 8, 6, 0)
+        self.setLayout(self._column)
         self.accuracy.setText("No result yet")
         self.details.setText("Choose a session and a model, then press Train.")
         for widget in self.simulated, self.live, self.tabs, self.regression, self.notes:
             widget.hide()
 
     def heightForWidth(self, width: int) -> int:
-        """The least, or the page would grow to the height that its plot prefers, and scroll."""
+        """The least height. Otherwise the page would take the height that its plot prefers, and scroll."""
         return self._column.minimumHeightForWidth(width)
 
     def show_result(self, result: Result | RegressionResult, can_record: bool = False) -> None:
@@ -78,6 +70,7 @@ class ResultPage(QWidget):
             sessions = list(dict.fromkeys(trial.session for trial in result.trials))
             particulars = " · ".join(result.particulars())
             self.matrix.show_counts(result.labels, result.confusion())
+            self.tabs.setMinimumHeight(max(_LEAST_PLOT_HEIGHT, self.matrix.least_height()))
             self._show_live(result)
         else:
             self.accuracy.setText(f"R² {result.r2:.3f}")

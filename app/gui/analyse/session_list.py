@@ -45,22 +45,17 @@ class _Rows(QStyledItemDelegate):
         painter.save()
         if heading := index.data(_HEADING):
             set_size(painter, 13, bold=True)
-            write(
-                painter,
-                QRectF(8, box.top() + 3, box.width() - 16, _HEADING_ROW - 3),
-                heading,
-                LEFT,
-                theme.ACCENT,
-            )
+            heading_box = QRectF(8, box.top() + 3, box.width() - 16, _HEADING_ROW - 3)
+            write(painter, heading_box, heading, LEFT, theme.ACCENT)
             box.setTop(box.top() + _HEADING_ROW)
         if option.state & QStyle.StateFlag.State_Selected:
             painter.fillRect(box, QColor(theme.SELECTED))
         if option.state & QStyle.StateFlag.State_HasFocus:
             painter.fillRect(QRectF(0, box.top(), 3, _ROW), QColor(theme.ACCENT))
-        name, _, said = index.data().rpartition("\n")
+        name, _, summary = index.data().rpartition("\n")
         doubtful = entry.unfinished or entry.cut_short or entry.copy_of
         ink = theme.WARN if doubtful else theme.BAD if entry.problem else theme.TEXT
-        for line, (text, size) in enumerate(((name, 14), (said, 12))):
+        for line, (text, size) in enumerate(((name, 14), (summary, 12))):
             set_size(painter, size)
             write(painter, QRectF(8, box.top() + 4 + 19 * line, box.width() - 16, 19), text, LEFT, ink)
         painter.restore()
@@ -149,10 +144,10 @@ class SessionList(QListWidget):
         self.clear()
         for heading, entries in groups.items():
             for entry in entries:
-                said = details(entry)
-                item = QListWidgetItem(f"{entry.path.stem}\n{said[:1].upper()}{said[1:]}", self)
+                summary = details(entry)
+                item = QListWidgetItem(f"{entry.path.stem}\n{summary[:1].upper()}{summary[1:]}", self)
                 item.setToolTip(
-                    theme.plain_tip(entry.problem or f"{entry.path}\n{caption(entry.meta)}\n{said}")
+                    theme.plain_tip(entry.problem or f"{entry.path}\n{caption(entry.meta)}\n{summary}")
                 )
                 item.setData(_ENTRY, entry)
                 item.setData(_HEADING, _heading(heading, entries, by) if entry is entries[0] else "")
@@ -173,6 +168,7 @@ class SessionList(QListWidget):
 
 
 def _heading(name: str, entries: Sequence[Entry], by: str) -> str:
-    """A subject's has their group."""
+    """A subject's heading also names their group, if all their sessions agree on it."""
     groups = {entry.study.values.get("group", "") for entry in entries}
-    return f"{name} · {group}" if by == "subject" and len(groups) == 1 and (group := groups.pop()) else name
+    group = groups.pop() if by == "subject" and len(groups) == 1 else ""
+    return f"{name} · {group}" if group else name

@@ -25,7 +25,8 @@ def ask_setup(
     with suppress(MyocueError):  # Record says what is wrong with the file
         if (usual := study_setup(paths[0].parent)).known():
             tip = "Fill in the details that Record gives this study's sessions"
-            form.buttons.insertWidget(0, button("Use the study's", tip, partial(form.fill, usual)))
+            fill = button("Use the study's", tip, partial(form.fill, usual))
+            form.buttons.addButton(fill, form.buttons.ButtonRole.ResetRole)
 
     def finished(problems: list[str]) -> None:
         done()

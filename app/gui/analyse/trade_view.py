@@ -60,9 +60,8 @@ class TradeView(QWidget):
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 6, 0, 0)
         column.addWidget(self.table, 1)
-        hint = row(theme.text_label("False commands are given per minute.", "muted"), self.use_button)
-        hint.setStretch(0, 1)
-        column.addLayout(hint)
+        hint = theme.text_label("False commands are given per minute.", "muted")
+        column.addLayout(row(hint, self.use_button, grow=[hint]))
         self.table.itemSelectionChanged.connect(self._enable)
 
     def show_trade(self, trade: Sequence[LiveMeasures], own: float | None) -> None:

@@ -2,20 +2,12 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import (
-    QDialog,
-    QHBoxLayout,
-    QLineEdit,
-    QListWidget,
-    QListWidgetItem,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QDialog, QHBoxLayout, QLineEdit, QListWidget, QListWidgetItem, QWidget
 
 from myocue.app.gui.help.page_view import PageView
 from myocue.app.gui.help.topics import FIRST_PAGE
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.controls import button, row
+from myocue.app.gui.widgets.controls import button, column, row, widget_of
 from myocue.app.host import manual
 
 _LINK = Qt.ItemDataRole.UserRole
@@ -41,13 +33,9 @@ class ManualDialog(QDialog):
         for control in self.back_button, close_button:  # Enter belongs to the search and to links
             control.setAutoDefault(False)
 
-        side = QWidget()
+        buttons = row(self.back_button, None, close_button)
+        side = widget_of(column(self.query, self.nothing_found, self.contents, buttons))
         side.setFixedWidth(250)
-        column = QVBoxLayout(side)
-        column.setContentsMargins(0, 0, 0, 0)
-        for widget in self.query, self.nothing_found, self.contents:
-            column.addWidget(widget)
-        column.addLayout(row(self.back_button, None, close_button))
         line = QHBoxLayout(self)
         line.addWidget(side)
         line.addWidget(self.view, 1)

@@ -1,4 +1,4 @@
-"""What every window gets unasked: dialogs that fit, names for a screen reader, and a Tab that moves on."""
+"""In every window: dialogs fit the screen, controls have names, and Tab leaves any control."""
 
 from collections.abc import Iterator
 
@@ -28,7 +28,7 @@ _PREPARED = "prepared"
 
 
 def watch_focus(app: QApplication) -> None:
-    """A screen reader speaks of what has the focus. An event filter would see more, and slow every frame."""
+    """Prepare controls as the focus moves. An event filter would see more of them, but slow every frame."""
     if not app.property(_WATCHED):
         app.setProperty(_WATCHED, True)
         app.focusChanged.connect(_focus_moved)
@@ -69,7 +69,7 @@ def _focus_moved(old: QWidget | None, new: QWidget | None) -> None:
 
 
 def _unnamed(control: QWidget) -> bool:
-    """A button is known by its words, though not by a sign such as +."""
+    """A button's text names it, unless that is only a sign such as +."""
     if isinstance(control, QAbstractButton) and any(map(str.isalnum, control.text())):
         return False
     return not control.accessibleName()

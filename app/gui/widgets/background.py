@@ -1,4 +1,4 @@
-"""The one way off the GUI thread. Work that takes seconds, or may be cancelled, goes to a JobBar instead."""
+"""Runs short work off the GUI thread. Work that takes seconds, or may be cancelled, goes to a JobBar."""
 
 from collections import deque
 from collections.abc import Callable
@@ -25,8 +25,8 @@ class _Call:
 class Background(QObject):
     """Makes slow calls in order on one thread, and hands each answer back on the GUI thread.
 
-    The answers are fetched by a timer, so none reaches a parent that has been deleted. Every error ends in
-    words, which go to the call's own `failed` or else to the signal.
+    The answers are fetched by a timer, so none reaches a parent that has been deleted. Every error becomes
+    a message, which goes to the call's own `failed` or else to the signal.
     """
 
     failed = Signal(str)

@@ -130,7 +130,7 @@ class Canvas(QWidget):
 
 
 def is_vector(painter: QPainter) -> bool:
-    """Whether this is a snapshot that keeps shapes, so that they are worth more than speed."""
+    """Whether it paints an SVG snapshot, where shapes matter more than speed."""
     return painter.paintEngine().type() == QPaintEngine.Type.SVG
 
 

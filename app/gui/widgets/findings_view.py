@@ -1,4 +1,4 @@
-"""An analysis's findings as one page to scroll, with its ways out: a report, or figures and tables."""
+"""An analysis's findings as one page to scroll, with buttons that save a report, or figures and tables."""
 
 from functools import partial
 from pathlib import Path
@@ -22,7 +22,7 @@ _MARGIN = 16
 
 
 def ask_report_path(parent: QWidget, suggested: Path) -> Path | None:
-    """The dialog asks before it replaces a file, so the ending is settled in it."""
+    """A name typed with no ending gets the chosen one, and then never replaces a file."""
     kinds = {"Web page (*.html)": ".html", "PDF (*.pdf)": ".pdf"}
     name, kind = QFileDialog.getSaveFileName(parent, "Save the report", str(suggested), ";;".join(kinds))
     if not name:
@@ -77,7 +77,7 @@ class FindingsView(QTextBrowser):
         self.show_findings(None)
 
     def follow(self, choice: object) -> None:
-        """What is chosen now. The last findings show only while it is the choice that they were made for."""
+        """Show the last findings only if `choice` is the one that they were made for."""
         self._choice = choice
         if (wanted := self._last[1] if self._last[0] == choice else None) is not self.found:
             self.show_findings(wanted)
@@ -130,7 +130,7 @@ class FindingsView(QTextBrowser):
             width, height = self._room
             page = partial(html, self.found, width, colours=colours, tallest=height, enlarged=self._enlarged)
             self.setHtml(page())
-            if self.found.sections[0].pictures:  # the main figure gets what the words leave, if that will do
+            if self.found.sections[0].pictures:  # fit the main figure under the opening text, if it can be
                 lead = self.document().find("\N{OBJECT REPLACEMENT CHARACTER}").block()
                 left = height - self.document().documentLayout().blockBoundingRect(lead).top()
                 self.setHtml(page(lead_room=left if left > height / 2 else height))

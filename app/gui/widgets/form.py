@@ -24,17 +24,17 @@ W = TypeVar("W", bound=QWidget)
 
 
 class Form(QDialog):
-    def __init__(self, parent: QWidget, title: str, about: str = "", action: str = "OK") -> None:
+    def __init__(self, parent: QWidget | None, title: str, about: str = "", action: str = "OK") -> None:
         """`action` is the text of the button that accepts."""
         super().__init__(parent)
         self.setWindowTitle(title)
         self.setMinimumWidth(460)
-        self._apply: Callable[[], object] = lambda: None
+        self.apply: Callable[[], object] = lambda: None  # called on OK; it may refuse with a MyocueError
         self.rows = QFormLayout()
         if about:
             self.rows.addRow(theme.text_label(about, "muted"))
         self.problem = theme.text_label(role="warning")
-        self._buttons = buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.buttons = buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.ok_button = buttons.addButton(action, QDialogButtonBox.ButtonRole.AcceptRole)
         self.ok_button.setProperty("primary", True)
         buttons.accepted.connect(self.accept)
@@ -95,14 +95,14 @@ class Form(QDialog):
         made.clicked.connect(lambda: instead())
 
     def ask(self, apply: Callable[[], object]) -> None:
-        """Show the form once. `apply` is called on OK, and may refuse with a MyocueError."""
-        self._apply = apply
+        """Show the form, and delete it once it is answered."""
+        self.apply = apply
         self.finished.connect(self.deleteLater)
         self.open()
 
     def accept(self) -> None:
         try:
-            self._apply()
+            self.apply()
         except MyocueError as error:
             self.problem.setText(str(error))
             self.problem.show()
@@ -112,8 +112,8 @@ class Form(QDialog):
 
     def setVisible(self, visible: bool) -> None:
         """The buttons join the dialog last, so that the first field has the focus and Tab runs downwards."""
-        if visible and self._buttons.parent() is None:
-            self._column.addWidget(self._buttons)
+        if visible and self.buttons.parent() is None:
+            self._column.addWidget(self.buttons)
             self.ok_button.setDefault(True)
         super().setVisible(visible)
 

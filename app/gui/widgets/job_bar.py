@@ -7,10 +7,10 @@ from typing import Any
 
 from PySide6.QtCore import Qt, QTimer, QUrl, Signal
 from PySide6.QtGui import QDesktopServices
-from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QWidget
+from PySide6.QtWidgets import QProgressBar, QWidget
 
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.controls import Button, button, configured
+from myocue.app.gui.widgets.controls import button, row
 from myocue.app.work.jobs import Job
 
 
@@ -25,20 +25,16 @@ class JobBar(QWidget):
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.progress = QProgressBar()
         self.progress.setFixedWidth(260)
-        self.cancel_button = configured(Button("Cancel"), toolTip="Stop this work")
-        self.cancel_button.clicked.connect(self._cancel)
+        self.cancel_button = button("Cancel", "Stop this work", self._cancel)
         self.open_button = button("Open", "Open what was just saved", self._open)
         self._saved = Path()
         self.setMinimumHeight(self.cancel_button.sizeHint().height())
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.addWidget(self.message, 1)
-        row.addWidget(self.open_button)
-        row.addWidget(self.progress)
-        row.addWidget(self.cancel_button)
+        self.setLayout(
+            row(self.message, self.open_button, self.progress, self.cancel_button, grow=[self.message])
+        )
         self._timer = QTimer(self, interval=50)
         self._timer.timeout.connect(self._poll)
-        self._colour = "MUTED"
+        self._colour = "MUTED"  # by name, so that it follows the theme
         self.open_button.hide()
         theme.notifier.changed.connect(self._recolour)
         self._start_next()

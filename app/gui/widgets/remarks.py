@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QPushButton, QWidget
 
 from myocue.app.gui.widgets import theme
-from myocue.app.gui.widgets.controls import button, configured, scrolling
+from myocue.app.gui.widgets.controls import button, column, configured, row, scrolling
 
 _FOLD_HEIGHT = 72
 
@@ -39,21 +39,17 @@ class Remarks(QWidget):
         self.dismiss = button(
             "Dismiss", "Hide what is shown here. A new message still appears", self._dismiss
         )
-        lines = QVBoxLayout()
-        lines.addWidget(self.first)
         self.others.setAlignment(Qt.AlignmentFlag.AlignTop)
         self._fold = configured(scrolling(self.others), accessibleName="Other messages")
         self._fold.setFixedHeight(_FOLD_HEIGHT)
-        lines.addWidget(self._fold)
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addLayout(lines, 1)
+        lines = column(self.first, self._fold)
+        self.setLayout(layout := row(lines, grow=[lines]))
         for control in *actions, self.more, self.dismiss:
             layout.addWidget(control, 0, Qt.AlignmentFlag.AlignTop)
         self._show()
 
     def text(self) -> str:
-        """Of every remark that is not dismissed, folded or not."""
+        """The text of every remark that is not dismissed, folded or not."""
         return "\n".join(remark.text for remark in self._standing())
 
     def show_remarks(self, remarks: Iterable[Remark]) -> None:
@@ -74,7 +70,7 @@ class Remarks(QWidget):
         ]
 
     def _dismiss(self) -> None:
-        """A folded warning has not been read, so it takes its turn. Folded notes go with the first note."""
+        """Folded warnings have not been read, so the next one is shown. Notes are dismissed together."""
         standing = self._standing()
         everything = self.more.isChecked() or standing[0].urgency == Urgency.NOTE
         self._dismissed.update(one.key or one.text for one in (standing if everything else standing[:1]))

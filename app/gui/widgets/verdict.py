@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from myocue.app.gui.widgets import theme
+from myocue.app.gui.widgets.controls import column
 from myocue.core.verdict import Concern, verdict_lines, verdict_of
 
 _ROLES = {"good": "good", "doubtful": "warning", "failed": "bad"}
@@ -16,10 +17,7 @@ class VerdictView(QWidget):
         self.headline = theme.text_label()
         self.details = theme.text_label()
         self.setAccessibleName("Verdict")
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.headline)
-        layout.addWidget(self.details)
+        self.setLayout(column(self.headline, self.details))
         self.hide()
 
     def show_concerns(self, concerns: Sequence[Concern] | None) -> None:
@@ -28,5 +26,5 @@ class VerdictView(QWidget):
         headline, *details = verdict_lines(concerns or ())
         self.headline.setText(headline)
         theme.set_role(self.headline, _ROLES[verdict_of(concerns or ())])
-        self.details.setText("\n".join(details))
+        self.details.setText("\n".join(f"• {line}" for line in details))
         self.details.setVisible(bool(details))

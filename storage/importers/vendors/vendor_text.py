@@ -12,6 +12,7 @@ from myocue.storage.importers.text.keyed_lines import keyed_rows
 from myocue.storage.importers.text.shape import FILLER, split
 from myocue.storage.importers.text.table import Table
 
+NORAXON = "Noraxon text"
 _NORAXON_NAME = re.compile(r"noraxon|ultium|myomotion", re.IGNORECASE)
 _MARKS = {"ChannelTitle=": "LabChart text", "sec/sample": "BIOPAC text", "endheader": "OpenSim text"}
 _VICON_BLOCKS = ("Devices", "Trajectories", "Model Outputs", "Joints", "Segments")
@@ -26,7 +27,7 @@ def recognise_noraxon(recording: Recording, table: Table, header: Header) -> Non
     stem = recording.path.stem
     if not (facts or (single and _NORAXON_NAME.search(stem))):
         return
-    recording.format = "Noraxon text"
+    recording.format = NORAXON
     recording.one_signal = single
     rate = number(facts.get("frequency", ""), table.shape.decimal or ".")
     for signal in recording.signals:

@@ -50,6 +50,8 @@ def test_a_real_recording_is_imported_trained_on_and_replayed(qtbot, window, dat
         overview.trials
     )
     assert "cross-validation" in page.details.text() and page.result.accuracy > 0.8
+    page.matrix.grab()
+    assert page.matrix.cell(0, 0).height() >= 14
 
     analyse.replay_button.click()
     panel = window.feedback.panel

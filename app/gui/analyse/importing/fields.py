@@ -68,6 +68,7 @@ class Fields(QScrollArea):
         """`several` is a key of _SEVERAL, or "" for one file."""
         super().__init__()
         self._fields: dict[str, QLineEdit | QComboBox] = {}  # by the name of their option
+        self.channels: int | None = None  # of the EMG, once it has been previewed
         self.setWidget(page := QWidget())
         self.setWidgetResizable(True)
         self.setFrameShape(QFrame.Shape.NoFrame)
@@ -114,7 +115,6 @@ class Fields(QScrollArea):
         )
 
     def _add_session_fields(self) -> None:
-        self.channels: int | None = None  # of the EMG, once it has been previewed
         self.subject = self._text(SUBJECT, "Optional", "Stored with the session")
         self.side = self._choice(
             SIDE,

@@ -27,12 +27,13 @@ from myocue.storage.importers.base.questions import Answer
 from myocue.storage.importers.folders import suggest_patterns
 from myocue.storage.importers.formats.endings import format_of
 from myocue.storage.importers.preview import ImportPreview
+from myocue.storage.importers.vendors.vendor_text import NORAXON
 from myocue.storage.study_files import fills_table, preview_line
 
 _TYPING_MS = 400
 _LONGEST_MESSAGE = 500
 _TEXT_FORMATS = (None, "delimited", "workbook")
-_OPEN_NAMES = "The files' names can be read in more than one way. To make each file a trial, choose one."
+_AMBIGUOUS_NAMES = "The files' names can be read in more than one way. To make each file a trial, choose one."
 
 
 class ImportForm(QDialog):
@@ -50,7 +51,7 @@ class ImportForm(QDialog):
         self._paths = list(paths)
         self._files = list(paths)
         self._job: Job | None = None
-        self._untouched = not options
+        self._untouched = not options  # whether the form is still as it opened
         one_folder = len(paths) == 1 and paths[0].is_dir()
         several = "joined" if joined or one_folder else "each"
         several = "beside" if options.get("side_by_side") else several
@@ -98,6 +99,7 @@ class ImportForm(QDialog):
         return [[path] for path in (self._files if len(self._paths) == 1 else self._paths)]
 
     def _table_pattern(self) -> str:
+        """The typed pattern, if it fills the study's table and does not label trials."""
         return pattern if fills_table(pattern := self.options().get("pattern", "")) else ""
 
     def _lay_out(self, buttons: QDialogButtonBox) -> None:
@@ -169,7 +171,7 @@ class ImportForm(QDialog):
     def _propose(self, found: ImportPreview) -> bool:
         """Set the form, once, to what the files seem to be. The user sees the outcome and can change it."""
         several = self.fields.several
-        if found.format == "Noraxon text" and len(self._files) > 1:
+        if found.format == NORAXON and len(self._files) > 1:  # it saves a file for each signal
             several.setCurrentIndex(several.findData("joined"))
         elif len(readings := self._readings(found)) == 1:
             self._take(readings[0])
@@ -206,10 +208,10 @@ class ImportForm(QDialog):
         for folder in {Path(file).parent for file in found.files} - {Path()}:
             problem = problem.replace(f"{folder}{os.sep}", "")
         readings = [] if problem else self._readings(found)
-        open_names = _OPEN_NAMES if len(readings) > 1 else ""
-        self.problem.setText(problem[:_LONGEST_MESSAGE] or open_names)
-        self.problem.setVisible(bool(problem or open_names))
-        self.answers.offer(readings if open_names else found.answers)
+        ambiguity = _AMBIGUOUS_NAMES if len(readings) > 1 else ""
+        self.problem.setText(problem[:_LONGEST_MESSAGE] or ambiguity)
+        self.problem.setVisible(bool(problem or ambiguity))
+        self.answers.offer(readings if ambiguity else found.answers)
         self.notes.setPlainText("\n".join(result.get("notes", [])))
         self.notes.setVisible(bool(result.get("notes")))
         self.progress.hide()

@@ -1,10 +1,11 @@
 from planted_study import planted_session
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QLineEdit
 
 from myocue.analysis import save_session
 from myocue.analysis.findings.sections import Findings, Section
 from myocue.app.gui.analyse.workspace import AnalyseWorkspace
+from myocue.app.gui.widgets.form import Form
 from myocue.storage.study_table import read_table
 
 WAIT = {"timeout": 30_000}
@@ -55,4 +56,19 @@ def test_a_study_is_filled_edited_and_undone_and_old_results_leave(qtbot, statio
     workspace.undo_button.click()
     qtbot.waitUntil(lambda: workspace.sessions.count() == 3, **WAIT)
     assert read_table(tmp_path).values(removed)["group"] == removed.stem.partition("_")[0]
+
+    def answer(control, text):
+        qtbot.waitUntil(lambda: control.isEnabled() and not workspace.changes.writer.busy, **WAIT)
+        control.click()
+        (form,) = [form for form in workspace.findChildren(Form) if form.isVisible()]
+        field = form.findChild(QLineEdit)
+        field.setText(" ")
+        assert not form.ok_button.isEnabled()
+        field.setText(text)
+        qtbot.keyClick(field, Qt.Key.Key_Return)
+
+    answer(page.column_button, "sex")
+    qtbot.waitUntil(lambda: "sex" in page.sheet.columns, **WAIT)
+    answer(workspace.rename_button, "renamed")
+    qtbot.waitUntil((tmp_path / "renamed.h5").exists, **WAIT)
     workspace.shutdown()

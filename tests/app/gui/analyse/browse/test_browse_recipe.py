@@ -171,7 +171,7 @@ def test_the_setup_is_entered_in_record_and_taken_over_in_analyse(window, path):
     window.analyse.sessions.choose([path])
     click(window.analyse.setup_button)
     form = shown(window, SetupForm)
-    click(form.buttons.itemAt(0).widget())
+    click(next(one for one in form.buttons.buttons() if one.text() == "Use the study's"))
     form.accept()
     assert "Saved" in finish(window)
     with open_session(path) as session:
