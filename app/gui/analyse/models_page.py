@@ -98,9 +98,8 @@ class ModelsPage(QWidget):
     def _follow(self) -> None:
         """A result shows only while its own sessions are chosen."""
         left_out = {self._scored_model, *self.form.ignored()}
-        other = (
-            self._reported is not None and set(self._reported[0]) - left_out != set(self._sessions) - left_out
-        )
+        inputs = self._reported[0] if self._reported else self._sessions
+        other = set(inputs) - left_out != set(self._sessions) - left_out
         self._other_sessions.setVisible(other)
         self._scroll.setVisible(not other)
 
