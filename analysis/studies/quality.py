@@ -68,8 +68,9 @@ def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -
     if knows_losses := not imported or any(stream.lost_samples for stream in session.streams.values()):
         findings.append(f"Lost samples: {emg.lost_samples}.")
     findings += [f"{kept.total()} of {len(session.trials)} trials are kept."]
-    section.lines = [f"{stated[:1].upper()}{stated[1:]}."] if stated else []
-    section.lines.append(" ".join(findings))
+    section.lines = [" ".join(findings)]
+    if stated:
+        section.lines.append(f"{stated[:1].upper()}{stated[1:]}.")
     section.notes = [f"Notes: {meta.notes}"] if meta.notes else []
     if detected := sum(trial.origin == "detected" for trial in session.kept_trials):
         section.notes.append(f"{detected} of the kept trials were detected by the program, not cued.")

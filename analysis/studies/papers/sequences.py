@@ -100,7 +100,7 @@ def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -
     }
     section.summary |= rows | {"method": usual[0].method, "multiple": float(main.arrays["multiple"])}
     section.summary["chance"] = usual[0].chance
-    section.lines = [_threshold_line(usual[0])]
+    section.lines = [_accuracy_line(usual), _threshold_line(usual[0])]
     section.notes = [*dict.fromkeys(note for result in usual for note in result.notes), _FIXED_TIME]
     section.table(
         "methods", rows["methods"], "The three methods, under one classifier", sequence_columns.METHODS
@@ -224,14 +224,21 @@ def _tests(accuracy: list[Row], times_ms: Floats) -> list[Row]:
     )
 
 
+def _accuracy_line(results: Sequence[Result]) -> str:
+    sequence, transient, steady = (f"{result.accuracy:.1%}" for result in results)
+    return (
+        f"Accuracy is {sequence} from sequences, {transient} from the transient envelope (ETS) and {steady} "
+        f"from the steady envelope (ESS). Chance is {results[0].chance:.0%}."
+    )
+
+
 def _threshold_line(result: Result) -> str:
     """From the folds' own thresholds, which the notes speak of too."""
     line = say(
         "Over the folds, TH_Low is rest + {x} SD, and at least a tenth of a strong contraction; {false:.0%} "
-        "of the training rests pass it. Chance is {chance:.0%}.",
+        "of the training rests pass it.",
         x=result.learnt["multiple"],
         false=result.learnt["false_share"],
-        chance=result.chance,
     )
     return written([line])
 

@@ -17,8 +17,9 @@ _MOST_LINES = 8
 class JudgementView(QWidget):
     again_wanted = Signal(list)  # the movements
 
-    def __init__(self) -> None:
+    def __init__(self, most_lines: int = _MOST_LINES) -> None:
         super().__init__()
+        self._most_lines = most_lines
         self._again: list[str] = []
         self.verdict = VerdictView()
         self.score = theme.text_label()
@@ -54,4 +55,4 @@ class JudgementView(QWidget):
     def _fit_height(self) -> None:
         line = self.fontMetrics().lineSpacing()
         needed = self.verdict.heightForWidth(self.verdict.width())
-        self._scroll.setFixedHeight(max(line + 2, min(needed, _MOST_LINES * line)))
+        self._scroll.setFixedHeight(max(line + 2, min(needed, self._most_lines * line)))

@@ -24,7 +24,7 @@ class LayoutPreview(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.shown: Layout | None = None
-        self.setMinimumSize(480, 280)
+        self.setMinimumSize(480, 200)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setAccessibleName("Where each channel sits")
 
@@ -47,6 +47,7 @@ class LayoutPicker(Form):
 
     def __init__(self, target: QLineEdit, channels: int | None, own: Layout | None) -> None:
         super().__init__(target.window(), "Electrode layout")
+        self.setMinimumHeight(500)
         self._channels, self._own = channels, own
         self.field = LayoutField(target.text(), _CHOICES)
         self.preview = LayoutPreview()

@@ -24,7 +24,7 @@ class ConfusionMatrix(Canvas):
         self._grid = QRectF()
 
     def note(self) -> str:
-        return "trials: green is correct, red is wrong"
+        return "trials: green correct, red wrong"
 
     def show_counts(self, labels: list[str], counts: NDArray[np.int64]) -> None:
         """The last column of `counts`, no decision, is drawn only if it has trials."""

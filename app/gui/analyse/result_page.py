@@ -28,7 +28,7 @@ class ResultPage(QWidget):
         self.simulated = theme.text_label("Simulated signal", "warning")
         self.simulated.setWordWrap(False)
         self.simulated.setToolTip("This says nothing about how well the model does on a person")
-        self.judgement = JudgementView()
+        self.judgement = JudgementView(most_lines=100)  # the page scrolls, so the verdict need not
         self.matrix = ConfusionMatrix()
         self.live, self.trade = theme.text_label(), TradeView(self)
         self.trade.hide()

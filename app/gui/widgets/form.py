@@ -81,6 +81,7 @@ class Form(QDialog):
     def required_text(self, name: str, text: str = "") -> QLineEdit:
         """The form cannot be accepted while it is blank."""
         field = self.text(name, text)
+        field.selectAll()
         field.textChanged.connect(lambda typed: self.ok_button.setEnabled(bool(typed.strip())))
         self.ok_button.setEnabled(bool(text))
         return field
@@ -119,5 +120,6 @@ class Form(QDialog):
 
     def showEvent(self, event: QShowEvent) -> None:
         """Qt measures wrapped text at a narrower width, which would leave a blank strip at the foot."""
-        self.resize(self.width(), self.heightForWidth(self.width()))
+        if not event.spontaneous():
+            self.resize(self.width(), self.heightForWidth(self.width()))
         super().showEvent(event)

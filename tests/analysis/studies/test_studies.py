@@ -151,6 +151,7 @@ def test_the_three_methods_table():
     assert len(found.summary["classifiers"]) == 6 and len(found.summary["tests"]) == 6
     assert all(0 < row["first_ms"] < 300 for row in found.summary["activations"])
     assert b"TH_High" in found.files["trial.svg"]
+    assert found.lines[0].startswith(f"Accuracy is {sequence['accuracy']:.1%} from sequences")
     json.dumps(found.summary, allow_nan=False)
     with pytest.raises(MyocueError, match="no setting 'steps'"):
         analyse("sequences", burst_session(), settings={"steps": "2"})
