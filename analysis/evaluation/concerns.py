@@ -16,15 +16,19 @@ LEAST_R2 = 0.25
 CONFUSED_SHARE = 0.35  # of two movements' trials; guessing between them would give 0.5
 LEAST_CONFUSED = 3  # trials
 _MOST_PAIRS = 3  # that are named
-_AGAIN = "Check the electrodes and that the subject follows the cues, then record again."
+RECORD_AGAIN = "Check the electrodes and that the subject follows the cues, then record again."
+
+
+def r2_concerns(r2: float) -> list[Concern]:
+    if r2 >= NEAR_ZERO_R2:
+        return []
+    text = f"The held-out R² is {r2:z.2f}: the estimates are hardly better than a constant."
+    return [Concern("chance_level", text, RECORD_AGAIN, "failed")]
 
 
 def score_concerns(result: Result | RegressionResult) -> list[Concern]:
     if isinstance(result, RegressionResult):
-        if result.r2 >= NEAR_ZERO_R2:
-            return []
-        text = f"The held-out R² is {result.r2:.2f}: the estimates are hardly better than a constant."
-        return [Concern("chance_level", text, _AGAIN, "failed")]
+        return r2_concerns(result.r2)
     labels = tuple(result.labels)
     counts = Counter(trial.label for trial in result.trials)
     # With one movement, always naming it would be perfect, so there is no chance level to beat.
@@ -37,7 +41,7 @@ def score_concerns(result: Result | RegressionResult) -> list[Concern]:
         )
         if result.accuracy <= chance + NEAR_CHANCE * (1 - chance):
             text = f"{found}: the model does no better than guessing."
-            return [Concern("chance_level", text, _AGAIN, "failed", labels=labels)]
+            return [Concern("chance_level", text, RECORD_AGAIN, "failed", labels=labels)]
         text = f"{found}: there are too few {unit}s to rule out guessing."
         return [Concern("too_few_trials", text, f"Record more {unit}s.")]
     pairs = [
@@ -60,13 +64,13 @@ def usability_concerns(result: Result | RegressionResult) -> list[Concern]:
         return concerns
     if isinstance(result, RegressionResult):
         text = f"The held-out R² is only {result.r2:.2f}."
-        return [Concern("low_score", text, _AGAIN)] if result.r2 < LEAST_R2 else []
+        return [Concern("low_score", text, RECORD_AGAIN)] if result.r2 < LEAST_R2 else []
     rows = zip(result.labels, result.confusion(), strict=True)
     recalls = {label: row[k] / row.sum() for k, (label, row) in enumerate(rows) if row.any()}
     if result.accuracy < LEAST_ACCURACY:
         weak = tuple(label for label, recall in recalls.items() if recall < LEAST_ACCURACY)
         text = f"Only {result.accuracy:.0%} of the held-out trials were recognised, least of {listed(weak)}."
-        concerns.append(Concern("low_score", text, _AGAIN, labels=weak))
+        concerns.append(Concern("low_score", text, RECORD_AGAIN, labels=weak))
     return concerns
 
 

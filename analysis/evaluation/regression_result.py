@@ -10,7 +10,7 @@ from myocue.analysis.signal.features import Floats
 from myocue.core.movement import joint_title
 from myocue.core.python.display import optional_library
 from myocue.core.text.wording import aligned
-from myocue.core.verdict import Concern, Verdict, judged, verdict_lines, verdict_of
+from myocue.core.verdict import Concern, judged, verdict_lines
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -71,10 +71,6 @@ class RegressionResult(DisplayedResult):
     interval_unit: str = "stretch"  # what the interval counts: "stretch", "session" or "subject"
     units: list[UnitScore] = field(default_factory=list)  # each of those sessions or subjects
     concerns: list[Concern] = field(default_factory=list)
-
-    @property
-    def verdict(self) -> Verdict:
-        return verdict_of(self.concerns)
 
     @property
     def r2(self) -> float:

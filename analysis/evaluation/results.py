@@ -42,7 +42,11 @@ class Decision:
 
 
 class DisplayedResult(Displayed):
-    """What both kinds of result share in how they are shown."""
+    """What both kinds of result share: their verdict, and how they are shown."""
+
+    @property
+    def verdict(self: Any) -> Verdict:
+        return verdict_of(self.concerns)
 
     def plot(self: Any) -> "Figure":
         """The confusion matrix or, of a regression, the estimates beside the truth."""
@@ -82,10 +86,6 @@ class Result(DisplayedResult):
     unit: str = "trial"  # what intervals and tests count: "trial", "session" or "subject"
     learnt: dict[str, list[float]] = field(default_factory=dict)  # each fitted number, fold by fold
     concerns: list[Concern] = field(default_factory=list)
-
-    @property
-    def verdict(self) -> Verdict:
-        return verdict_of(self.concerns)
 
     @property
     def correct(self) -> int:

@@ -185,7 +185,8 @@ def _prose(model: str, info: StreamInfo, counts_commands: bool) -> list[Sentence
     )
     selection = say(
         "Selection time ran from the EMG onset to the first correct decision, with the signal arriving in "
-        "{block} ms blocks. Onsets were detected in the same way for every model.",
+        "{block} ms blocks. Onsets were detected in the same way for every model, and the cue was used "
+        "where there was none.",
         block=1000 * BLOCK_S,
     )
     onsets = [*onset_filter_prose(info), onset_envelope_prose(info), *threshold_prose(MULTIPLES)]

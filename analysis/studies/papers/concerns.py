@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 from scipy import stats
 
-from myocue.analysis.evaluation.concerns import NEAR_ZERO_R2, score_concerns
+from myocue.analysis.evaluation.concerns import RECORD_AGAIN, score_concerns
 from myocue.analysis.evaluation.results import Result
 from myocue.analysis.evaluation.statistics import ALPHA
 from myocue.analysis.findings.sections import Row
@@ -17,7 +17,6 @@ _LEAST_POINTS = 10  # for the exponential's three parameters
 _UNMEASURED_SHARE = 1 / 3
 _LEAST_CYCLES = 3
 _LEAST_CMC = 0.4
-_LOOK = "Check the electrodes and that the subject follows the cues, then record again."
 
 
 def method_concerns(results: Iterable[Result]) -> list[Concern]:
@@ -44,7 +43,7 @@ def speed_concerns(fits: Sequence[Row], measured: int, missed: int) -> Iterator[
     )
     if unrelated:
         text = f"No channel follows the speed of {listed(unrelated)} more closely than it might by chance."
-        yield Concern("chance_level", text, f"Vary the speed more. {_LOOK}", labels=unrelated)
+        yield Concern("chance_level", text, f"Vary the speed more. {RECORD_AGAIN}", labels=unrelated)
     if missed > _UNMEASURED_SHARE * (measured + missed):
         text = (
             f"{missed} of {measured + missed} flexions could not be measured, so the rest may not be typical."
@@ -75,16 +74,9 @@ def map_concerns(maps: Maps) -> Iterator[Concern]:
         text = (
             f"No channel repeats from cycle to cycle in {listed(unlike)}, so those maps may show only noise."
         )
-        yield Concern("not_repeatable", text, _LOOK, labels=unlike)
+        yield Concern("not_repeatable", text, RECORD_AGAIN, labels=unlike)
     if maps.vaf < ENOUGH_VAF and not maps.options.modules:
         text = (
             f"Even {counted(len(maps.modules), 'module')} account for only {maps.vaf:.0%} of the variation."
         )
-        yield Concern("low_score", text, _LOOK)
-
-
-def joint_concerns(r2: float) -> Iterator[Concern]:
-    """`r2` is the best method's, on held-out cycles."""
-    if not r2 >= NEAR_ZERO_R2:
-        text = f"The held-out r² is at best {r2:z.2f}: the estimates are hardly better than a constant."
-        yield Concern("chance_level", text, _LOOK, "failed")
+        yield Concern("low_score", text, RECORD_AGAIN)

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from functools import partial
 
+from myocue.analysis.evaluation.concerns import r2_concerns
 from myocue.analysis.evaluation.statistics import spread_rows
 from myocue.analysis.findings import columns
 from myocue.analysis.findings.cells import TWO_DECIMALS, Column
@@ -12,7 +13,6 @@ from myocue.analysis.findings.sections import Section
 from myocue.analysis.maps import compare, grid, tables
 from myocue.analysis.maps.joints import BASELINES, DEFAULT, MEAN_ANGLE, MEAN_CYCLE, TITLES, estimate_joints
 from myocue.analysis.studies import common
-from myocue.analysis.studies.papers.concerns import joint_concerns
 from myocue.analysis.studies.papers.grid_prose import envelope_prose, joint_prose
 from myocue.analysis.studies.papers.maps import grid_options
 from myocue.analysis.studies.registry import Options
@@ -35,7 +35,7 @@ def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -
     section.summary["methods"] = {method: value for method, value in r2.items() if method not in BASELINES}
     section.summary["baselines"] = {method: r2[method] for method in BASELINES}
     section.summary |= {"by_joint": by_joint, "joints": by_movement, "notes": joints.notes}
-    section.judge(joint_concerns(max(section.summary["methods"].values())))
+    section.judge(r2_concerns(max(section.summary["methods"].values())))
     section.lines = _headline(r2)
     section.notes = joints.notes
     section.layout = prepared.layout
@@ -43,9 +43,9 @@ def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -
     section.table("by-joint", by_joint)
     section.table("joints", by_movement)
     joint = Column("joint", "Joint", words=tuple((name, joint_title(name)) for name in joints.joints))
-    shown = [columns.LABEL, joint, *(Column(method, TITLES[method], "R²", TWO_DECIMALS) for method in r2)]
-    section.show("Each joint, over all movements and rest", [*by_joint, {"joint": "mean"} | r2], shown)
-    section.show("The same models within each movement", by_movement, shown)
+    shown = [columns.LABEL, joint, *(Column(method, TITLES[method], format=TWO_DECIMALS) for method in r2)]
+    section.show("r² of each joint, over all movements and rest", [*by_joint, {"joint": "mean"} | r2], shown)
+    section.show("r² of the same models within each movement", by_movement, shown)
     if options.draw:
         from myocue.analysis.maps.figures import draw_joints
 
