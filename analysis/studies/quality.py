@@ -64,10 +64,10 @@ def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -
     findings = [f"{good} of {len(verdicts)} channels look good."]
     if left_out:
         findings.append(f"The analysis left out {counted(len(left_out), 'channel')}.")
+    findings.append(f"{kept.total()} of {len(session.trials)} trials are kept.")
     # An imported file need not show what its recorder lost.
     if knows_losses := not imported or any(stream.lost_samples for stream in session.streams.values()):
         findings.append(f"Lost samples: {emg.lost_samples}.")
-    findings += [f"{kept.total()} of {len(session.trials)} trials are kept."]
     section.lines = [" ".join(findings)]
     if stated:
         section.lines.append(f"{stated[:1].upper()}{stated[1:]}.")
