@@ -34,7 +34,7 @@ def find_model(name: str) -> ModelKind:
 
 def model_title(name: str) -> str:
     """What a reader sees. A name that is no model's, such as one that a user gave, stays as it is."""
-    return find_model(name).title if name in OUTSIDE or MODELS.has(name) else name
+    return find_model(name).title if name in OUTSIDE or name in MODELS else name
 
 
 def parse_settings(name: str, given: Mapping[str, object]) -> ModelSettings:
