@@ -56,9 +56,7 @@ class AddressField(QWidget):
         keep_narrow(self.box)
         self.box.setEditText(address)
         self.box.setToolTip(theme.plain_tip(self._help))
-        if link not in LOOKING:  # there is never a list to drop down
-            self.box.setStyleSheet("QComboBox::drop-down { width: 0; border: none }")
-        elif line := self.box.lineEdit():
+        if link in LOOKING and (line := self.box.lineEdit()):
             line.setPlaceholderText("Pick from the list, or type")
         self.hint = theme.text_label(self._help, "muted")
         title, tip = BUTTONS.get(self._link, ("", ""))

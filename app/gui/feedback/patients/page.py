@@ -3,7 +3,7 @@
 from datetime import date
 
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer
-from PySide6.QtGui import QShowEvent
+from PySide6.QtGui import QFontMetrics, QShowEvent
 from PySide6.QtWidgets import (
     QLineEdit,
     QListWidget,
@@ -26,6 +26,7 @@ from myocue.protocols.languages import shared_languages
 from myocue.protocols.words import Words
 
 _CODE = Qt.ItemDataRole.UserRole
+_TEXT_WIDTH = 195  # pixels, of a line in the list
 
 
 class PatientsPage(QWidget):
@@ -40,7 +41,6 @@ class PatientsPage(QWidget):
         self.list = configured(QListWidget(), accessibleName="Patients")
         self.list.setStyleSheet("QListView::item { padding: 5px }")
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.list.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # codes differ at their ends
         self.records = RecordsBar(clinic)
         self.record = _Record(clinic)
         self.programme = ProgrammeBox(clinic)
@@ -91,7 +91,7 @@ class PatientsPage(QWidget):
             self.list.clear()
             for patient in unlisted + self._listed:
                 if typed.casefold() in patient.code.casefold():
-                    self.list.addItem(item := QListWidgetItem(_lines(patient)))
+                    self.list.addItem(item := QListWidgetItem(_lines(patient, self.list.fontMetrics())))
                     item.setData(_CODE, patient.code)
                     item.setToolTip(theme.plain_tip(patient.code))
             self.list.doItemsLayout()
@@ -131,8 +131,11 @@ class PatientsPage(QWidget):
             self.search.clear()
 
 
-def _lines(patient: Listed) -> str:
-    name = f"{patient.code} ({patient.origin})" if patient.origin else patient.code
+def _lines(patient: Listed, metrics: QFontMetrics) -> str:
+    """A long code loses its middle, because codes differ at their ends."""
+    origin = f" ({patient.origin})" if patient.origin else ""
+    room = _TEXT_WIDTH - metrics.horizontalAdvance(origin)
+    name = metrics.elidedText(patient.code, Qt.TextElideMode.ElideMiddle, room) + origin
     visits = (
         f"{patient.visits} visits, last {patient.last}" if patient.visits > 1 else f"1 visit, {patient.last}"
     )
