@@ -4,7 +4,6 @@ from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
     QGridLayout,
-    QHBoxLayout,
     QTabWidget,
     QWidget,
 )
@@ -14,7 +13,7 @@ from myocue.app.gui.devices.preview import DevicePreview
 from myocue.app.gui.views.panel import LivePanel
 from myocue.app.gui.widgets import theme
 from myocue.app.gui.widgets.access import fit_to_screen
-from myocue.app.gui.widgets.controls import Button, keep_narrow, scrolling
+from myocue.app.gui.widgets.controls import button, keep_narrow, row, scrolling
 from myocue.app.gui.widgets.station import WatchedStation
 from myocue.app.host.device_setups import recent_setups, remember_setup
 from myocue.app.live.acquiring.acquisition import Acquisition
@@ -52,20 +51,15 @@ class DeviceDialog(QDialog):
             scroll = scrolling(form)
             tabs.addTab(scroll, title)
 
-        self.preview_button = Button("Preview", autoDefault=False)
-        self.preview_button.setToolTip("Open the device with these settings and show its signal")
-        self.preview_button.clicked.connect(self._start_preview)
-        cancel = Button("Cancel", autoDefault=False)
-        cancel.setToolTip("Keep the device that was in use")
-        cancel.clicked.connect(self.reject)
-        self.connect_button = Button("Connect", default=True)
-        self.connect_button.setToolTip("Use this device for the live views and for recording")
-        self.connect_button.setProperty("primary", True)
-        self.connect_button.clicked.connect(self.accept)
-        buttons = QHBoxLayout()
-        buttons.addWidget(self.error, 1)
-        for button in self.preview_button, cancel, self.connect_button:
-            buttons.addWidget(button)
+        tip = "Open the device with these settings and show its signal"
+        self.preview_button = button("Preview", tip, self._start_preview)
+        cancel = button("Cancel", "Keep the device that was in use", self.reject)
+        tip = "Use this device for the live views and for recording"
+        self.connect_button = button("Connect", tip, self.accept, primary=True)
+        self.connect_button.setDefault(True)
+        for other in self.preview_button, cancel:
+            other.setAutoDefault(False)
+        buttons = row(self.error, self.preview_button, cancel, self.connect_button, grow=[self.error])
 
         grid = QGridLayout(self)
         grid.addWidget(self.recent, 0, 0)

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QCoreApplication, QObject
 
 from myocue.app.gui.widgets.background import Background
 from myocue.app.gui.widgets.station import WatchedStation
@@ -29,10 +29,13 @@ def release(acquisition: Acquisition) -> None:
 
 
 class DevicePreview(QObject):
-    """Belongs to the station until `finish` is done, so the dialog may close while a link is released."""
+    """Belongs to the application until `finish` is done, so the dialog may close while a link is released.
+
+    The station cannot be its parent: were this the last to refer to it, Qt would delete this object twice.
+    """
 
     def __init__(self, station: WatchedStation) -> None:
-        super().__init__(station)
+        super().__init__(QCoreApplication.instance())
         self.acquisition: Acquisition | None = None
         self._station = station
         self._borrowed = False
