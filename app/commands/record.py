@@ -35,6 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_sound(parser)
     add("--resume", action="store_true", help="carry on FILE at its next trial, with its own protocol")
     add("--missing", action="store_true", help="resume, and record the skipped and rejected trials too")
+    add("--flagged", action="store_true", help="resume, and record the flagged trials again")
     add("--again", metavar="A,B", help="resume, and record these movements again in place of their trials")
     add("--wait-for-trigger", action="store_true", help="start at the first trigger or LSL marker")
     add("--trigger", metavar="TEXT", help="start at the first trigger or marker with this code or text")
@@ -54,10 +55,12 @@ def run(args: argparse.Namespace) -> None:
     from myocue.app.live.recording.summary import summarise
 
     trigger = args.trigger or ("" if args.wait_for_trigger else None)
-    if args.resume or args.missing or args.again:
+    if args.resume or args.missing or args.flagged or args.again:
         if args.setup or args.setup_from:
             raise MyocueError("A resumed session keeps its set-up. Change it afterwards, with myocue edit.")
-        plan = resumed_plan(args.output, missing=args.missing, again=_labels(args.again))
+        plan = resumed_plan(
+            args.output, missing=args.missing, flagged=args.flagged, again=_labels(args.again)
+        )
         plan = replace(plan, duration_s=args.duration, trigger=trigger)
         if args.subject not in (None, plan.meta.subject):
             raise MyocueError(f"{args.output} belongs to subject {plan.meta.subject}. Check the file's name.")
