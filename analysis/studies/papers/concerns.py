@@ -1,6 +1,7 @@
 """What the papers' analyses check of their own results."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy import stats
@@ -22,7 +23,11 @@ _LEAST_CMC = 0.4
 def method_concerns(results: Iterable[Result]) -> list[Concern]:
     """Of the best of the methods compared. That another does badly, or confuses movements, is a finding."""
     best = max(results, key=lambda result: result.accuracy)
-    return [concern for concern in score_concerns(best) if concern.code != "confused_movements"]
+    return [
+        replace(concern, text=f"{concern.text} That is for the best of the methods compared.")
+        for concern in score_concerns(best)
+        if concern.code != "confused_movements"
+    ]
 
 
 def speed_concerns(fits: Sequence[Row], measured: int, missed: int) -> Iterator[Concern]:

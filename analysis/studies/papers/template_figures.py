@@ -99,16 +99,19 @@ def _radars(pipeline: Pipeline, figure: Figure) -> None:
     means = pipeline.arrays["profile_mean"]
     shown, names, some = _strongest(pipeline, MOST_SPOKES)
     angles = np.linspace(0, 2 * np.pi, len(shown), endpoint=False)
+    names = [plots.short(name, 12).removeprefix("Channel ") for name in names]
+    across = 5 if max(map(len, names)) <= 3 else 3  # long names need room between the panels
     every = plots.panels(
-        figure, len(means), 4, 1.7, projection="polar", theta_offset=np.pi / 2, theta_direction=-1
+        figure, len(means), across, 1.8, projection="polar", theta_offset=np.pi / 2, theta_direction=-1
     )
     for axes, label, mean in zip(every, _labels(pipeline), means, strict=True):
         values = pattern(mean)[shown]
         axes.fill(angles, values / values.max(), facecolor=plots.BLUE + "55", edgecolor=plots.BLUE, lw=1.5)
-        axes.set_xticks(angles, [plots.short(name, 10) for name in names], size=7)
-        for text, across in zip(axes.get_xticklabels(), np.sin(angles), strict=True):  # clear of the rim
-            text.set_horizontalalignment("left" if across > 0.1 else "right" if across < -0.1 else "center")
+        axes.set_xticks(angles, names, size=7)
+        for text, x in zip(axes.get_xticklabels(), np.sin(angles), strict=True):  # clear of the rim
+            text.set_horizontalalignment("left" if x > 0.1 else "right" if x < -0.1 else "center")
         axes.set_yticks([0.5, 1], [])
         axes.tick_params(pad=-2)
-        axes.set(title=plots.wrapped(label), ylim=(0, 1))
+        axes.set_title(plots.wrapped(label), weight="bold")
+        axes.set_ylim(0, 1)
     figure.suptitle(f"Templates by channel: mean RMS while active; the rim is the strongest channel{some}")
