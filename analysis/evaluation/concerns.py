@@ -19,10 +19,10 @@ _MOST_PAIRS = 3  # that are named
 RECORD_AGAIN = "Check the electrodes and that the subject follows the cues, then record again."
 
 
-def r2_concerns(r2: float) -> list[Concern]:
+def r2_concerns(r2: float, symbol: str = "R²") -> list[Concern]:
     if r2 >= NEAR_ZERO_R2:
         return []
-    text = f"The held-out R² is {r2:z.2f}: the estimates are hardly better than a constant."
+    text = f"The held-out {symbol} is {r2:z.2f}: the estimates are hardly better than a constant."
     return [Concern("chance_level", text, RECORD_AGAIN, "failed")]
 
 

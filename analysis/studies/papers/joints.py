@@ -35,7 +35,7 @@ def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -
     section.summary["methods"] = {method: value for method, value in r2.items() if method not in BASELINES}
     section.summary["baselines"] = {method: r2[method] for method in BASELINES}
     section.summary |= {"by_joint": by_joint, "joints": by_movement, "notes": joints.notes}
-    section.judge(r2_concerns(max(section.summary["methods"].values())))
+    section.judge(r2_concerns(max(section.summary["methods"].values()), "r²"))
     section.lines = _headline(r2)
     section.notes = joints.notes
     section.layout = prepared.layout
