@@ -7,10 +7,12 @@ import numpy as np
 
 from myocue.analysis.measures.artefact_search import SWITCH_ON_S, switch_on_spikes
 from myocue.analysis.measures.table import Measured
+from myocue.analysis.signal.amplitude import masked_quantile
 from myocue.core.text.wording import counted, listed
 from myocue.core.verdict import Concern
 
 _LEAST_EPOCH_SHARE = 0.5
+_RESTING_SHARE = 0.2  # of the trials
 _RAISED_SHARE = 0.15  # of a trial's peak
 
 
@@ -46,13 +48,17 @@ def _switched_on(measured: Measured) -> Iterator[Concern]:
 
 
 def _no_rest(measured: Measured) -> Iterator[Concern]:
-    """Most of a muscle's onsets rose from a level that would itself be a burst against its true rest."""
+    """Most of a muscle's onsets rose from a level that would itself be a burst against its true rest.
+
+    A muscle that holds a posture falls silent now and then, so true rest must be seen in several trials.
+    """
     rests = np.array(measured.rests)
     timed = np.reshape(
         [row["onset_s"] is not None and not row["onset_moved"] for row in measured.rows], rests.shape
     )
-    quietest = np.fmin.reduce([*measured.rests, *measured.final_rests])
-    raised = timed & (rests > 2 * measured.filters.recipe.threshold * quietest)
+    lowest = np.fmin(rests, measured.final_rests).T
+    true_rest = masked_quantile(lowest, np.isfinite(lowest), _RESTING_SHARE)
+    raised = timed & (rests > 2 * measured.filters.recipe.threshold * true_rest)
     if not measured.filters.raw:
         # An envelope that rests near zero is soon several times its lowest level, and still at rest.
         peaks = np.array([row["peak_rms"] for row in measured.rows], float).reshape(rests.shape)

@@ -63,6 +63,12 @@ def test_onsets_from_a_muscle_that_never_relaxes_are_doubted():
     assert concerns(session)["no_rest"].channels == ("Triceps",)
 
 
+def test_postural_tone_that_pauses_once_is_a_baseline():
+    session = efforts(*[100] * 10)
+    session.emg.data[:40_000, 1] += 15 * band_noise(np.random.default_rng(1), (40_000, 1), 1000)[:, 0]
+    assert "no_rest" not in concerns(session)
+
+
 @pytest.mark.parametrize("marked", [True, False])
 def test_a_dropout_in_a_calibration_is_named_and_changes_no_other_muscle(marked, tmp_path):
     calibration, task = efforts(200), efforts(50)
