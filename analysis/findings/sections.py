@@ -102,7 +102,7 @@ class Section(Displayed):
     def table(self, name: str, rows: list[Row], title: str = "", columns: Sequence[Column] = ()) -> None:
         """A CSV file with every key. With a `title`, its `columns` are shown too."""
         if rows:
-            self.sheets[name] = [row | {"simulated": self.simulated} for row in rows]
+            self.sheets[name] = [row | {"simulated": row.get("simulated", self.simulated)} for row in rows]
             self.files[f"{name}.csv"] = to_csv(self.sheets[name])
             if title:
                 self.show(title, rows, columns)

@@ -73,7 +73,7 @@ def across(name: str, members: Sequence[Member], paths: Sequence[Path], options:
 
 def _compared(name: str, members: Sequence[Member], options: Options) -> Section:
     design = work_out(members, options.compare)
-    section = Section(f"By {design.column}", any(member.summary["simulated"] for member in members))
+    section = Section(f"By {design.column}")
     compare(name, design, section, options.draw)
     # The analysis's own tables, level by level, are saved beside the comparison's.
     levels = _split(name, members, [design.column, *design.apart], replace(options, draw=False))

@@ -94,6 +94,17 @@ class Design:
         }
         return [self.members[k] for k in sorted(places)]
 
+    @property
+    def included(self) -> list[int]:
+        """The places of the sessions that are not left out altogether, or of all if there are none."""
+        used = self.used
+        places = [
+            k
+            for k, member in enumerate(self.members)
+            if member in used or not self.left_out.keys() & {member.name, member.subject}
+        ]
+        return places or list(range(len(self.members)))
+
 
 def work_out(members: Sequence[Member], columns: Sequence[str]) -> Design:
     """`columns` are the one to compare, and any other to cross it with."""

@@ -29,11 +29,15 @@ _FIGURE_NAMES = {"levels": "", "within_group": "-by-group", "change": "-change"}
 
 def compare(name: str, design: Design, section: Section, draw: bool) -> None:
     """Fill `section` from the summaries of the analysis `name`."""
-    summaries = [member.summary for member in design.members]
+    # A session that is left out has no say in the units and measures that are compared.
+    places, count = design.included, len(design.members)
+    summaries = [design.members[k].summary for k in places]
+    section.simulated = any(summary["simulated"] for summary in summaries)
     between_people = any(one.kind == "levels" and not one.paired for one in design.contrasts)
-    outcomes = outcomes_of(name, summaries, between_people)
+    outcomes = outcomes_of(name, summaries, between_people).placed(places, count)
     results = compare_outcomes(design.contrasts, outcomes)
     curves = curves_of(summaries) if name == "measure" else None
+    curves = curves.placed(places, count) if curves else None
     curve_results = compare_curves(design.contrasts, curves) if curves else []
     span = (curves or outcomes).span
     section.summary |= {"compare": design.column, "levels": levels_of(design.members, design.column)}
@@ -76,7 +80,7 @@ def _notes(name: str, design: Design, results: Sequence[Result]) -> list[str]:
     cells = Counter((member.subject, *map(member.level, columns)) for member in design.used)
     if several := list(dict.fromkeys(cell[0] for cell, count in cells.items() if count > 1)):
         notes.append(f"Sessions at the same level are averaged for {listed(several)}.")
-    if over_whole_recordings([member.summary for member in design.members]):
+    if over_whole_recordings([design.members[k].summary for k in design.included]):
         notes.append(
             "Recordings with no trials are measured whole, so iEMG, durations and curves, which would depend "
             "on their length, are not compared."
@@ -131,10 +135,9 @@ def _subject_values(design: Design, outcomes: Outcomes) -> list[Row]:
     """What was tested: a row for each subject, level and outcome, for another program to test again."""
     columns = [design.column, *design.apart]
     cells: dict[tuple[str, ...], list[int]] = {}
-    used = design.used
-    for k, member in enumerate(design.members):
-        if member in used or (member.level(design.column) and member.subject not in design.left_out):
-            cells.setdefault((member.subject, *map(member.level, columns)), []).append(k)
+    for k in design.included:
+        member = design.members[k]
+        cells.setdefault((member.subject, *map(member.level, columns)), []).append(k)
     rows = []
     for cell, places in cells.items():
         means = np.ma.masked_invalid(outcomes.values[places]).mean(axis=0).tolist()

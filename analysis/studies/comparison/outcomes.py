@@ -58,6 +58,12 @@ class Outcomes:
     chance: float | None = None  # of an accuracy: the mean over the sessions
     span: str = "trial"  # what a curve runs over
 
+    def placed(self, places: Sequence[int], count: int) -> "Outcomes":
+        """With its rows at these places among `count` sessions. The others have no values."""
+        values = np.full((count, *self.values.shape[1:]), np.nan)
+        values[list(places)] = self.values
+        return replace(self, values=values)
+
     def keys(self, outcome: Outcome) -> dict[str, Any]:
         """Those that name an outcome in JSON."""
         named = {"measure": outcome.measure.key, "channel": self.channels.get(outcome.muscle or "")}

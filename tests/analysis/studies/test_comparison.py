@@ -195,6 +195,24 @@ def test_a_poor_study_names_its_troubles_and_its_figure_can_be_retyped(tmp_path,
     assert ">Channel 2</text>" in svg and b"/FontFile2" in section.files["compare-rms.pdf"]
 
 
+def test_a_session_that_is_left_out_changes_nothing(tmp_path):
+    planted_study(tmp_path, [{"subject": f"S{k}", "group": "ab"[k % 2]} for k in range(4)])
+    alone = compare_study("measure", tmp_path, "group", draw=False)
+    stray = planted_session(9)
+    stray.emg.info = replace(stray.emg.info, unit="counts")
+    save_session(replace(stray, trials=[], meta=replace(stray.meta, simulated=True)), tmp_path / "A demo.h5")
+    beside = compare_study("measure", tmp_path, "group", draw=False)
+    assert [one["why"] for one in beside.summary["left_out"]] == ["has no group"] and not beside.simulated
+    assert found(beside, measure="iemg") and beside.summary["curve_comparisons"]
+    for table in "comparisons", "curve-comparisons", "subject-values":
+        assert beside.sheets[table] == alone.sheets[table]
+    assert {(row["group"], row["simulated"]) for row in beside.sheets["means"]} == {
+        ("a", False),
+        ("b", False),
+        ("", True),
+    }
+
+
 def compared(name, summaries):
     """Each subject has two summaries in turn: before and after."""
     cohort = [
