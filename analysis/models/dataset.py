@@ -19,6 +19,7 @@ SHORTEST_TRIAL = 4  # samples
 EVERYDAY = "everyday"  # the built-in protocol
 SHORTEST_EVERYDAY_S = 2.0
 _RATE_TOLERANCE = 0.02
+_USES = {"train": "trained on", "test": "tested on"}
 _KINDS = {"raw": "raw EMG", "envelope": "envelopes"}
 
 
@@ -117,7 +118,7 @@ def gather(sessions: Sequence[Session], phase: str | None, usual: str, notes: li
             )
             raise MyocueError(f"{name} has no {chosen!r} trials. {fix}: {others}.")
         if chosen != "all" and len(phases) > 1:
-            notes.append(f"{name}: used the {chosen} trials only.")
+            notes.append(f"{name}: {_USES.get(usual, 'used')} the {chosen} trials only.")
         skipped: dict[str, list[str]] = {}
         trials = sorted(session.trials, key=lambda trial: trial.start_s)
         for k, trial in enumerate(trials):

@@ -21,6 +21,7 @@ from myocue.storage.edits.editor import remark
 from myocue.storage.study_table import study_notes
 
 _KINDS: dict[Ink, str] = {"GOOD": "trial", "WARN": "test trial", "BAD": "rejected"}
+_CYCLE_KINDS: dict[Ink, str] = _KINDS | {"GOOD": "cycle", "WARN": "odd length"}
 _WIDEST_NAME = 140  # pixels
 _MOST_ZOOM = 20  # Browse is for a closer look
 
@@ -54,7 +55,8 @@ class OverviewPlot(Plot):
         graph.reset_zoom()
         graph.viewport().update()
         inks = set(map(trial_ink, view.trials))
-        self.set_legend([Key(kind, ink, "■") for ink, kind in _KINDS.items() if ink in inks])
+        kinds = _CYCLE_KINDS if all(trial.is_cycle for trial in view.trials) else _KINDS
+        self.set_legend([Key(kind, ink, "■") for ink, kind in kinds.items() if ink in inks])
 
     def note(self) -> str:
         if (view := self.overview) is None or not len(view.low):

@@ -85,7 +85,8 @@ class SessionTraces(Graph):
 
     def lane_name(self, lane: Lane) -> str:
         name = self.state.session.streams[lane.stream].info.channels[lane.channel]
-        return name if lane.stream == "emg" or name.startswith(lane.stream) else f"{lane.stream} {name}"
+        plain = lane.stream in ("emg", "other") or name.startswith(lane.stream)
+        return name if plain else f"{lane.stream} {name}"
 
     def forget_samples(self) -> None:
         self._reader.forget()
