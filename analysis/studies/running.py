@@ -66,6 +66,10 @@ def cohort_concerns(summaries: Sequence[Mapping[str, Any]], left_out: int = 0) -
         channels = tuple(dict.fromkeys(name for concern in own.values() for name in concern.channels))
         labels = tuple(dict.fromkeys(label for concern in own.values() for label in concern.labels))
         yield Concern(code, text, first.advice, "failed" if failed else "doubtful", channels, labels)
+    simulated = [summary["session"] for summary in summaries if summary["simulated"]]
+    if 0 < len(simulated) < len(summaries):
+        text = f"Simulated sessions are among the real ones: {listed(simulated, 4)}."
+        yield Concern("unlike_sessions", text, "Analyse the real sessions alone.")
     if left_out:
         text = f"{counted(left_out, 'session')} could not be analysed, so the cohort may be biased."
         yield Concern("sessions_left_out", text, "Fix what is said of each, and run the analysis again.")

@@ -38,8 +38,6 @@ def concerns_of(name: str, design: Design, results: Sequence[Result]) -> Iterato
         unlike.append("settings")
     if name == "measure" and summaries and not share_a_unit(summaries):
         unlike.append("units, so that only normalised amplitudes are compared")
-    if len({summary["simulated"] for summary in summaries}) > 1:
-        unlike.insert(0, "origins, as some are simulated")
     if unlike:
         yield Concern(
             "unlike_sessions",

@@ -20,6 +20,7 @@ from myocue.analysis.studies.comparison import findings, inference, outcomes
 from myocue.analysis.studies.comparison.design import work_out
 from myocue.analysis.studies.members import Member, member_of
 from myocue.analysis.studies.registry import Options
+from myocue.app.work.cohorts.cohort import run_analysis
 from myocue.storage.session_file import open_session
 
 FORMULA = "=1+1"
@@ -211,6 +212,9 @@ def test_a_session_that_is_left_out_changes_nothing(tmp_path):
         ("b", False),
         ("", True),
     }
+    pooled = run_analysis("measure", [tmp_path], Options(draw=False), jobs=1).sections[0]
+    assert "unlike_sessions" not in {one.code for one in beside.concerns}
+    assert [one.text[-10:] for one in pooled.concerns if one.code == "unlike_sessions"] == ["A demo.h5."]
 
 
 def compared(name, summaries):
