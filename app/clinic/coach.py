@@ -43,10 +43,10 @@ class Coach:
         self.task: Task | None = None
         self.news, self.trouble = "", False
         self.concerns: list[Concern] = []
-        self.earlier: list[Outcome] = []  # of the patient's saved visits
+        self.earlier: dict[str, list[Outcome]] = {}  # of the patient's saved visits, by side
         self.recent: deque[tuple[float, Values]] = deque(maxlen=round(HISTORY_S / STEP_S))  # activity
         self.waiting: list[Exercise] = []  # what is left of the programme
-        self.difficulties: dict[Exercise, int] = {}  # where each exercise was left
+        self.difficulties: dict[tuple[str, Exercise], int] = {}  # where each exercise was left, by side
         self._remarks: list[str] = []  # on a programme, for when it ends
         self._frames = FrameReader(source, self.info)
         self._rehearsal: Rehearsal | None = None
@@ -200,7 +200,7 @@ class Coach:
         if not self.calibration:
             raise MyocueError("Calibrate first, or set a threshold by hand.")
         exercise = exercise.on_scale(self.calibration)
-        difficulty = self.difficulties.get(exercise, 0)
+        difficulty = self.difficulties.get((self.side, exercise), 0)
         sides, now_s = channel_sides(self.sites, self.side), self.time_s
         self.exercising = Exercising(exercise, self.calibration, self.info, now_s, difficulty, pause_s, sides)
         self.outcomes.append(self.exercising.outcome)
@@ -259,7 +259,7 @@ class Coach:
 
     def _take_outcome(self, task: Exercising) -> None:
         outcome = task.outcome
-        self.difficulties[task.exercise] = task.staircase.difficulty
+        self.difficulties[self.side, task.exercise] = task.staircase.difficulty
         self.concerns = outcome_concerns(outcome) + self._calibration_concerns(task.exercise.channels)
         self.news = outcome.news
 

@@ -14,11 +14,11 @@ from myocue.app.clinic.measuring.calibration import BROKEN
 from myocue.app.clinic.measuring.sites import split_side
 from myocue.app.clinic.patient import Patient, load_patient, same_code
 from myocue.app.clinic.rows import BY_HAND, NOT_BY_HAND, MuscleLevels, VisitRow
-from myocue.app.clinic.visit import IN_NAME, MARK, Visit, read_visit
+from myocue.app.clinic.visit import IN_NAME, Visit, distinct_visits, read_visit
 from myocue.app.work.study import list_sessions
 from myocue.core.errors import MyocueError
 from myocue.core.layout import ring
-from myocue.core.session import StreamInfo
+from myocue.core.session import SIDES, StreamInfo
 from myocue.core.text.wording import listed
 from myocue.core.verdict import Concern, judged
 from myocue.devices.registry import parse_spec
@@ -77,13 +77,16 @@ class PatientProgress:
         kinds = {measure.kind for measure in measures(self.rows) if any(map(measure.read, self.rows))}
         return [text for kind, text in _EXPLANATIONS.items() if kind in kinds]
 
-    def outcomes(self, real: bool) -> list[Outcome]:
-        """Those of the real visits, or else of the others."""
-        return [o for row in self.rows if (not row.visit.origin) == real for o in row.visit.outcomes]
+    def outcomes(self, real: bool, side: str = "") -> list[Outcome]:
+        """Those of the real visits, or else of the others; on one side or on both."""
+        visits = [row.visit for row in self.rows if side in ("", row.visit.meta.side)]
+        return [o for visit in visits if (not visit.origin) == real for o in visit.outcomes]
 
-    def difficulties(self, real: bool) -> dict[Exercise, int]:
-        """Where each exercise was left."""
-        return {outcome.exercise: int(outcome.attempts[-1].difficulty) for outcome in self.outcomes(real)}
+    def difficulties(self, real: bool) -> dict[tuple[str, Exercise], int]:
+        """Where each exercise was left on each side."""
+        return {
+            (s, o.exercise): int(o.attempts[-1].difficulty) for s in SIDES for o in self.outcomes(real, s)
+        }
 
     @property
     def origin(self) -> str:
@@ -126,7 +129,7 @@ def read_progress(folder: Path, subject: str, side: str = "", simulated: bool = 
     subject : str
         The patient's code, in any case.
     side : {"", "left", "right"}
-        Visits are judged against the latest calibrated one, on this side if there is any.
+        Visits are judged against the latest calibrated one, on this side (by default, the treated) if any is.
     simulated : bool
         Give only simulated and replayed visits, which are otherwise left out if there is a real one.
 
@@ -136,19 +139,21 @@ def read_progress(folder: Path, subject: str, side: str = "", simulated: bool = 
     """
     visits = []
     notes = [f"{path.name} was interrupted. {how_to_recover(path)}" for path in _cut_short(folder)]
-    for entry in list_sessions(folder):
+    entries = list_sessions(folder)
+    notes += [entry.problem for entry in entries if entry.problem and IN_NAME in entry.path.name]
+    for entry in distinct_visits(entries):
         try:
-            if entry.problem and IN_NAME in entry.path.name:
-                notes.append(entry.problem)
-            elif MARK in entry.meta.plan and same_code(entry.meta.subject, subject):
+            if not entry.problem and same_code(entry.meta.subject, subject):
                 visits.append(read_visit(entry.path))
         except MyocueError as error:
             notes.append(str(error))
     try:
-        patient = load_patient(folder, subject) or Patient(subject)
+        saved = load_patient(folder, subject)
     except MyocueError as error:
-        patient = Patient(subject)
+        saved = None
         notes.append(str(error))
+    patient = saved or Patient(subject)
+    side = side or (saved.side if saved else "")
     real = [visit for visit in visits if not visit.origin]
     others = [visit for visit in visits if visit.origin]
     visits = others if simulated or not real else real
@@ -177,9 +182,15 @@ def read_progress(folder: Path, subject: str, side: str = "", simulated: bool = 
         notes.append("No electrode worked in every visit, so effort and rest are from different electrodes.")
     elif pooled and not common.all():
         notes.append(f"Effort and rest are from the {common.sum()} electrodes that worked in every visit.")
-    return PatientProgress(
-        reference.meta.subject, rows, reference, notes + _score_notes(alike), patient, left_out
-    )
+    notes += _doubt_notes(rows) + _score_notes(alike)
+    return PatientProgress(reference.meta.subject, rows, reference, notes, patient, left_out)
+
+
+def _doubt_notes(rows: list[VisitRow]) -> list[str]:
+    """The verdict is the latest visit's alone, but a change has a figure of an earlier one."""
+    used = {one.date for c in changes(rows) for one in (c.latest, c.previous, c.first) if one}
+    dates = [row.visit.date for row in rows[:-1] if row.visit.date in used and row.visit.concerns]
+    return [f"What changed may be wrong: it uses doubtful figures of {listed(dates, 3)}."] if dates else []
 
 
 def _hollow_note(reference: Visit) -> str:

@@ -103,7 +103,7 @@ def _showing(coach: Coach, pair: tuple[Muscles, Muscles] | None, aiming: bool, w
         )
     if coach.exercising and coach.exercising.outcome.attempts and not (aiming and few):
         return _finished(coach, coach.exercising, words)
-    stars = rewards.stars([*coach.earlier, *coach.outcomes])
+    stars = _stars(coach)
     return Showing(
         words.say("Sit comfortably"), rewards=(rewards.earned_words(stars, words),) if stars else ()
     )
@@ -192,8 +192,12 @@ def _advice(task: Exercising, words: Words) -> str:
     return words.say(advice) if advice else task.prompt.said(words)
 
 
+def _stars(coach: Coach) -> int:
+    return sum(map(rewards.stars, (*coach.earlier.values(), coach.outcomes)))
+
+
 def _best(coach: Coach, task: Exercising, words: Words) -> tuple[str, ...]:
-    earlier = [outcome for outcome in (*coach.earlier, *coach.outcomes) if outcome is not task.outcome]
+    earlier = [o for o in (*coach.earlier.get(coach.side, ()), *coach.outcomes) if o is not task.outcome]
     if rewards.is_new_best(task.outcome, earlier):
         return (words.say("A new personal best!"),)
     best = rewards.personal_best(task.exercise, earlier)
@@ -206,7 +210,7 @@ def _finished(coach: Coach, task: Exercising, words: Words) -> Showing:
     if outcome.stopped:
         text = "Stopped early: {held} of {tries}"
     shown = _scene(task, words.say(text, held=outcome.held, tries=len(outcome.attempts)))
-    earned = rewards.earned_words(rewards.stars([*coach.earlier, *coach.outcomes]), words)
+    earned = rewards.earned_words(_stars(coach), words)
     return replace(shown, tries=len(outcome.attempts), rewards=(earned, *_best(coach, task, words)))
 
 

@@ -1,6 +1,7 @@
 """A visit in the session format: written through the journal as it happens, and read back."""
 
 import json
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
@@ -20,6 +21,7 @@ from myocue.app.clinic.measuring.symmetry import Sides
 from myocue.app.live.acquiring.activity import WINDOW_S, activity
 from myocue.app.live.recording.plan import new_plan
 from myocue.app.live.station import Station
+from myocue.app.work.study import Entry
 from myocue.core.errors import MyocueError
 from myocue.core.session import Metadata, Session, Stream, StreamInfo, Trial
 from myocue.core.verdict import Concern
@@ -85,6 +87,8 @@ class Visit:
     pattern: Values | None = None
     sides: list[Sides] = field(default_factory=list)
     muscles: dict[int, str] = field(default_factory=dict)  # the clinician's name for each channel
+    # For each outcome, the calibration and the names that it was made with
+    set_ups: list[tuple[Calibration | None, dict[int, str]]] = field(default_factory=list)
 
     @cached_property
     def sites(self) -> tuple[Site, ...]:
@@ -108,14 +112,22 @@ class Visit:
         return calibration_concerns(self.calibration, self.info, self.sites, self.meta.side, channels)
 
     def concerns_of(self, outcome: Outcome) -> list[Concern]:
-        return outcome_concerns(outcome) + self._calibration_concerns(outcome.exercise.channels)
+        """Calibrating or naming the muscles again does not clear an exercise that came before."""
+        calibration, muscles = self.set_ups[self.outcomes.index(outcome)]
+        then = replace(self, calibration=calibration, muscles=self.muscles | muscles)
+        still = self._calibration_concerns()
+        return outcome_concerns(outcome) + [
+            one if one in still else replace(one, text=f"Earlier in the visit: {one.text}")
+            for one in then._calibration_concerns(outcome.exercise.channels)
+        ]
 
     @property
     def concerns(self) -> list[Concern]:
         found = self._calibration_concerns()
         said = set(map(_concern_key, found))
-        found += [one for sides in self.sides[-1:] for one in sides.concerns if _concern_key(one) not in said]
-        return list(dict.fromkeys(found + [one for o in self.outcomes for one in outcome_concerns(o)]))
+        latest = {(sides.left_name, sides.right_name): sides for sides in self.sides}.values()
+        found += [one for sides in latest for one in sides.concerns if _concern_key(one) not in said]
+        return list(dict.fromkeys(found + [one for o in self.outcomes for one in self.concerns_of(o)]))
 
     @property
     def threshold(self) -> float:
@@ -129,6 +141,17 @@ class Visit:
     @property
     def origin(self) -> str:
         return origin_of(self.meta)
+
+
+def distinct_visits(entries: Sequence[Entry]) -> list[Entry]:
+    """The visits among the sessions. Of one that was copied, the file that changed last counts."""
+    found: dict[Hashable, Entry] = {}
+    for entry in entries:
+        if MARK in entry.meta.plan:
+            found.setdefault(
+                (entry.meta.subject.casefold(), entry.meta.created, entry.digest or entry.path), entry
+            )
+    return list(found.values())
 
 
 def origin_of(meta: Metadata) -> str:
@@ -161,14 +184,14 @@ def _visit(path: Path, session: Session) -> Visit:
     info = session.emg.info
     notes = {
         kind: [dict(json.loads(event.text)) for event in session.events if event.kind == kind]
-        for kind in ("calibration", "target", "exercise", "symmetry", "muscles")
+        for kind in ("calibration", "target", "exercise", "symmetry")
     }
     measured = [note for note in notes["calibration"] if not note.get("threshold")] or notes["calibration"]
     calibration = Calibration.from_json(measured[-1], info) if measured else None
     # An exercise is noted again after each try, so that a crash costs one try at most.
     exercises = {note["block"]: note for note in notes["exercise"]}
     rejected = {(trial.block, trial.repetition) for trial in session.trials if trial.rejected}
-    outcomes = []
+    outcomes, set_ups = [], []
     for block, note in exercises.items():
         outcome = Outcome.from_json(note)
         tried = [t.repetition for t in session.trials if t.block == block and t.group == "exercise"]
@@ -176,6 +199,7 @@ def _visit(path: Path, session: Session) -> Visit:
         outcome.attempts = [a for a in outcome.attempts if (block, a.number) not in rejected]
         if outcome.attempts:
             outcomes.append(outcome)
+            set_ups.append(_set_up(session, block))
     patterns = [calibration.maximum] if calibration and not calibration.threshold else []
     patterns += [note["pattern"] for note in exercises.values() if note["pattern"]]
     if captured := [np.array(note["values"], float) for note in notes["target"] if note["captured"]]:
@@ -186,12 +210,28 @@ def _visit(path: Path, session: Session) -> Visit:
     when = datetime.fromisoformat(session.meta.created)
     when = when if when.tzinfo else when.astimezone()
     sides = [Sides.from_json(note) for note in notes["symmetry"]]
-    muscles = {int(channel): str(name) for note in notes["muscles"][-1:] for channel, name in note.items()}
-    visit = Visit(path, session.meta, when, info, calibration, outcomes, targets, pattern, sides, muscles)
+    _, muscles = _set_up(session)
+    visit = Visit(
+        path, session.meta, when, info, calibration, outcomes, targets, pattern, sides, muscles, set_ups
+    )
     for outcome in outcomes:
         if outcome.exercise.crosses(visit.channel_sides):  # older visits took that for co-contraction
             outcome.attempts = [replace(attempt, shared=0.0, total=0.0) for attempt in outcome.attempts]
     return visit
+
+
+def _set_up(session: Session, block: int | None = None) -> tuple[Calibration | None, dict[int, str]]:
+    """The calibration and the muscles' names at that block's exercise, or else at the visit's end."""
+    last: dict[str, Any] = {}
+    for event in session.events:
+        if event.kind == "exercise" and json.loads(event.text)["block"] == block:
+            break
+        if event.kind in ("calibration", "muscles"):
+            last[event.kind] = json.loads(event.text)
+    calibration = (
+        Calibration.from_json(last["calibration"], session.emg.info) if "calibration" in last else None
+    )
+    return calibration, {int(channel): str(name) for channel, name in dict(last.get("muscles", {})).items()}
 
 
 def _quietest(emg: Stream) -> Values:

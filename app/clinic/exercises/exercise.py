@@ -149,6 +149,10 @@ class Exercise:
     def channels(self) -> tuple[int, ...]:
         return *self.work.channels, *(self.other.channels if self.other else ())
 
+    def opposes(self, other: "Exercise") -> bool:
+        """Whether their muscles are named for opposite sides, as after the sensors changed places."""
+        return {split_side(one.work.name)[1] for one in (self, other)} == {"left", "right"}
+
     def crosses(self, sides: Mapping[int, str]) -> bool:
         """Whether the second muscle is on the other side, where its work is no co-contraction."""
         return len({sides.get(channel) for channel in self.channels}) > 1

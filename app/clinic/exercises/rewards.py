@@ -18,6 +18,7 @@ def stars(outcomes: Sequence[Outcome]) -> int:
 def personal_best(exercise: Exercise, outcomes: Sequence[Outcome]) -> Outcome | None:
     """The hardest level held and then the most tries held, under the same settings; the first of equals."""
     alike = [o for o in outcomes if o.held and o.exercise.settings == exercise.settings]
+    alike = [o for o in alike if not o.exercise.opposes(exercise)]
     return max(alike, key=lambda outcome: (outcome.hardest_held or 0, outcome.held), default=None)
 
 

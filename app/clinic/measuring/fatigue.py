@@ -55,7 +55,8 @@ class Trend:
 
     @property
     def verdict(self) -> str:
-        return "Tiring" if self.tiring else "No sign"
+        """A fall that is too scattered to be sure of is no evidence against tiring."""
+        return "Tiring" if self.tiring else "Unclear" if self.change <= -_LEAST_CHANGE else "No sign"
 
 
 def trend(points: Sequence[tuple[float, float]], levels: Sequence[float] = ()) -> Trend | None:

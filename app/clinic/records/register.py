@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from myocue.app.clinic.patient import read_patient, same_code
-from myocue.app.clinic.visit import MARK, origin_of
+from myocue.app.clinic.visit import MARK, distinct_visits, origin_of
 from myocue.app.work.study import list_sessions
 from myocue.core.errors import MyocueError
 from myocue.storage.journal import unused_path
@@ -28,7 +28,7 @@ class Listed:
 def list_patients(study: Path) -> list[Listed]:
     """Those with a visit or a file. Patients with no visit come first, and then the latest visited."""
     found: dict[str, Listed] = {}
-    visits = [entry.meta for entry in list_sessions(study) if MARK in entry.meta.plan]
+    visits = [entry.meta for entry in distinct_visits(list_sessions(study))]
     for meta in sorted(visits, key=lambda meta: bool(origin_of(meta))):
         first = Listed(meta.subject, 0, meta.created[:10], origin_of(meta))
         known = found.setdefault(meta.subject.casefold(), first)

@@ -16,7 +16,7 @@ _INDENT = 0.035
 
 
 def take_home_pages(progress: PatientProgress) -> list[Figure]:
-    """The exercises are the programme's, or else those of the last visit that had any."""
+    """The exercises are the programme's, or else those of the treated side's last visit that had any."""
     patient = progress.patient
     words = words_for(None, patient.language)
     visits = [row.visit for row in progress.rows]
@@ -32,16 +32,18 @@ def take_home_pages(progress: PatientProgress) -> list[Figure]:
         sheets.heading(words.say("Your goals"))
         for goal in patient.goals:
             sheets.paragraph(f"{'☑' if goal.reached else '☐'} {goal.text}")
-    last = next((visit.outcomes for visit in reversed(visits) if visit.outcomes), [])
+    treated = progress.reference.meta.side if progress.reference and not patient.programme else patient.side
+    own = [visit.outcomes for visit in visits if visit.meta.side == treated]
+    last = next(filter(None, reversed(own)), [])
     if steps := patient.programme or tuple(dict.fromkeys(outcome.exercise for outcome in last)):
         sheets.heading(words.say("What you practise"))
     for number, step in enumerate(steps, 1):
-        side = side_words(split_side(step.work.name)[1] or visits[-1].meta.side, words)
+        side = side_words(split_side(step.work.name)[1] or treated, words)
         name = step.movement.said(words)
         if step.kind == "relax":
             name = f"{words.say('Relax')} ({name.lower()})"
         sheets.paragraph(f"{number}. {side} {name}", bold=True)
-        for line in _about(step, outcomes, words):
+        for line in _about(step, [o for done in own for o in done if not o.exercise.opposes(step)], words):
             sheets.paragraph(line, indent=_INDENT)
         sheets.take(0.01)
     sheets.paragraph(words.say("Ask your clinician which of these to do at home."), "0.3")

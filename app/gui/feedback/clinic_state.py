@@ -16,6 +16,7 @@ from myocue.app.gui.feedback.patient_file import PatientFile
 from myocue.app.gui.widgets.background import Background
 from myocue.app.gui.widgets.station import WatchedStation
 from myocue.core.errors import MyocueError
+from myocue.core.session import SIDES
 from myocue.protocols.words import Words
 
 TICK_MS = 40
@@ -223,7 +224,7 @@ class ClinicState(QObject):
     def _recall_difficulties(self) -> None:
         if self.coach:
             self.coach.difficulties = self.file.progress.difficulties(self._live)
-            self.coach.earlier = self.file.progress.outcomes(self._live)
+            self.coach.earlier = {side: self.file.progress.outcomes(self._live, side) for side in SIDES}
 
     def _keep_threshold(self) -> None:
         """A trial on the simulator leaves a real patient's threshold alone."""

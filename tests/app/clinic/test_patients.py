@@ -102,7 +102,7 @@ def test_difficulty_carries_on_from_the_last_real_visit(tmp_path):
         }
         save_visit(tmp_path, day, notes=[("exercise", note)], simulated=simulated)
     progress = read_progress(tmp_path, "P01")
-    assert progress.difficulties(real=True)[GAME] == 2 and not progress.difficulties(real=False)
+    assert progress.difficulties(real=True)["right", GAME] == 2 and not progress.difficulties(real=False)
     assert progress.changes[-1].cells()[1:3] == ["level 6", "up from level 3"]
 
 

@@ -9,10 +9,12 @@ from visits import RING, save_visit
 
 from myocue.app.clinic.exercises.difficulty import Limits
 from myocue.app.clinic.exercises.exercise import Exercise
+from myocue.app.clinic.exercises.rewards import personal_best
 from myocue.app.clinic.measuring.sites import Muscles
 from myocue.app.clinic.measuring.symmetry import Sides
 from myocue.app.clinic.patient import Goal, Patient, save_patient
 from myocue.app.clinic.progress import read_progress
+from myocue.app.clinic.records.register import list_patients
 from myocue.app.clinic.reports.charts import charts
 from myocue.app.clinic.reports.summary import pages
 from myocue.app.clinic.reports.take_home import take_home_pages
@@ -21,7 +23,7 @@ from myocue.core.errors import MyocueError
 from myocue.core.layout import find_layout
 from myocue.core.session import Event, Metadata, Session, Stream, Trial, numbered
 from myocue.core.verdict import Concern
-from myocue.storage.session_file import save_session
+from myocue.storage.session_file import open_session, save_session
 
 
 def signal(layout):
@@ -303,3 +305,68 @@ def test_the_hardest_level_outlasts_new_settings_under_which_nothing_was_held(tm
     progress = read_progress(tmp_path, "P01")
     assert progress.changes[3].cells()[1] == "level 4 (2025-03-01)"
     assert "Hardest level" in [chart.title for chart in charts(progress)]
+
+
+def page_words(progress):
+    return " ".join(text.get_text() for page in take_home_pages(progress) for text in page.texts)
+
+
+def calibration_note(maximum):
+    return "calibration", {"rest": [4] * 8, "efforts": [[maximum] * 8], "verdicts": ["ok"] * 8}
+
+
+@pytest.mark.parametrize(("first", "second", "exercise"), [(12, 400, "doubtful"), (400, 12, "good")])
+def test_an_exercise_is_judged_by_the_calibration_that_it_used(tmp_path, first, second, exercise):
+    save_visit(tmp_path, 1, first, notes=[calibration_note(second)])
+    (visit,) = read_progress(tmp_path, "P01").to_json()["visits"]
+    assert (visit["effort"], visit["verdict"]) == (second, "doubtful")
+    assert visit["exercises"][0]["verdict"] == exercise
+
+
+def test_a_symmetrys_concern_lasts_until_that_pair_is_measured_again(tmp_path):
+    clipped = Sides("A, left", "A, right", 1, 2, concerns=(Concern("clipping", "Too strong.", "Fix it."),))
+    for day, muscle, count in (1, "B", 1), (2, "A", 0):
+        again = Sides(f"{muscle}, left", f"{muscle}, right", 1, 2)
+        save_visit(tmp_path, day, notes=[("symmetry", sides.to_json()) for sides in (clipped, again)])
+        assert len(read_progress(tmp_path, "P01").concerns) == count
+
+
+def test_a_change_from_a_doubtful_visit_says_so(tmp_path):
+    for day, maximum in enumerate((12, 12, 400, 400), 1):
+        save_visit(tmp_path, day, maximum)
+    assert read_progress(tmp_path, "P01").notes == [
+        "What changed may be wrong: it uses doubtful figures of 2025-03-01 10:00."
+    ]
+
+
+def test_a_copied_visit_counts_once(tmp_path):
+    (tmp_path / "elsewhere").mkdir()
+    save_visit(tmp_path, 1, 200)
+    with open_session(save_visit(tmp_path / "elsewhere", 2, 400)) as session:
+        session.streams["emg"] = Stream(RING, np.random.default_rng(0).normal(size=(2000, 8)))
+        for name in "P_visit_2.h5", "P_visit_2 - Copy.h5":
+            save_session(session, tmp_path / name)
+    assert read_progress(tmp_path, "P01").changes[0].cells()[1:3] == ["400 µV", "up from 200 µV"]
+    assert list_patients(tmp_path)[0].visits == 2
+
+
+@pytest.mark.parametrize("programmed", [False, True])
+def test_a_visit_for_the_sound_side_does_not_stand_for_the_treated(tmp_path, programmed):
+    step = Exercise("hold", Muscles("Electrode 1", (0,)), tries=4)
+    save_visit(tmp_path, 1, 100, held=1, side="left")
+    save_visit(tmp_path, 2, 900, held=4, side="right")
+    save_patient(tmp_path, Patient("P01", "left", programme=(step,) * programmed))
+    progress = read_progress(tmp_path, "P01")
+    assert progress.changes[0].latest.value == 100
+    assert all(part in page_words(progress) for part in ("Left side", "1 of 4", "best: 1 held", "Stars: 5"))
+    assert set(progress.difficulties(real=False)) == {("left", step), ("right", step)}
+
+
+def test_sensors_that_changed_legs_do_not_lend_a_leg_the_others_score(tmp_path):
+    left, right = (Exercise("hold", Muscles(f"Thigh, {side}", (0,)), tries=4) for side in ("left", "right"))
+    save_visit(tmp_path, 1, held=1, exercise=left)
+    save_visit(tmp_path, 2, held=4, exercise=right)
+    save_patient(tmp_path, Patient("P01", programme=(left,)))
+    progress = read_progress(tmp_path, "P01")
+    assert "Last time: 1 of 4" in page_words(progress)
+    assert personal_best(left, progress.outcomes(real=False)).held == 1

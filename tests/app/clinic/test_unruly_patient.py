@@ -117,3 +117,9 @@ def test_the_other_leg_is_named_and_is_no_cocontraction():
     bench.finish(lambda: said.add(showing(coach).words))
     assert {"Left side. Get ready to straighten your knee", "Keep your right vastus medialis loose"} <= said
     assert cocontraction(task.outcome.attempts) is None
+
+
+def test_a_scattered_fall_is_not_called_no_sign_of_tiring():
+    scatter = np.tile([15, -15, -5, 5], 6)
+    found = [trend(list(enumerate(np.linspace(70, end, 24) + scatter))) for end in (70, 60, 10)]
+    assert [one.verdict for one in found] == ["No sign", "Unclear", "Tiring"]
