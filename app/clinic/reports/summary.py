@@ -63,7 +63,8 @@ def pages(progress: PatientProgress) -> list[Figure]:
         sheets.heading("What changed")
         sheets.table(changes.COLUMNS, [change.cells() for change in changed], _CHANGE_COLUMNS)
     sheets.take(0.005)
-    sheets.paragraph(" ".join([*progress.explanations, *progress.notes[::-1]]), "0.3")
+    sheets.paragraph(" ".join(progress.notes[::-1]), bold=True)
+    sheets.paragraph(" ".join(progress.explanations), "0.3")
     if progress.patient.goals:
         sheets.heading("Goals")
         for goal in progress.patient.goals:
@@ -75,7 +76,7 @@ def pages(progress: PatientProgress) -> list[Figure]:
     sheets.table(rows.COLUMNS, [row.cells() for row in progress.rows[-MOST_VISITS:]], _VISIT_COLUMNS)
     if exercised := [visit for visit in visits if visit.outcomes]:
         visit = exercised[-1]
-        sheets.heading(f"Exercises of {visit.date}")
+        sheets.heading(f"Exercises of {visit.date}, treating the {visit.meta.side} side")
         for outcome in visit.outcomes:
             sheets.paragraph(f"{visit.title_of(outcome.exercise)}: {outcome.exercise.aim}. {outcome.words}.")
     return sheets.pages

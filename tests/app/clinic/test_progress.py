@@ -357,7 +357,7 @@ def test_a_visit_for_the_sound_side_does_not_stand_for_the_treated(tmp_path, pro
     save_visit(tmp_path, 2, 900, held=4, side="right")
     save_patient(tmp_path, Patient("P01", "left", programme=(step,) * programmed))
     progress = read_progress(tmp_path, "P01")
-    assert progress.changes[0].latest.value == 100
+    assert progress.changes[0].latest.value == 100 and "treating the right side" in printed(progress)
     assert all(part in page_words(progress) for part in ("Left side", "1 of 4", "best: 1 held", "Stars: 5"))
     assert set(progress.difficulties(real=False)) == {("left", step), ("right", step)}
 
