@@ -22,10 +22,15 @@ def write_rows(file: TextIO, rows: Iterable[Iterable[object]]) -> None:
     csv.writer(file).writerows(map(cell, row) for row in rows)
 
 
+def header_of(rows: Sequence[Mapping[str, Any]]) -> list[str]:
+    """Every key that any row has."""
+    return list(dict.fromkeys(chain.from_iterable(rows)))
+
+
 def to_csv(rows: Sequence[Mapping[str, Any]]) -> bytes:
-    """A whole file, with the first row's keys as its header."""
-    text = io.StringIO()
-    write_rows(text, chain(rows[:1], (row.values() for row in rows)))
+    """A whole file, in which a row's cell is empty if it lacks that key."""
+    text, header = io.StringIO(), header_of(rows)
+    write_rows(text, chain([header] if rows else [], (map(row.get, header) for row in rows)))
     return text.getvalue().encode(ENCODING, "replace")
 
 

@@ -7,14 +7,14 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from myocue.storage.exporters.common import distinct
-from myocue.storage.exporters.spreadsheet import cell
+from myocue.storage.exporters.spreadsheet import cell, header_of
 
 MOST_ROWS = 1_048_575  # that a sheet holds under its header
 _NOT_IN_TITLES = re.compile(r"[\[\]:*?/\\']")
 
 
 def to_workbook(tables: Mapping[str, Sequence[Mapping[str, Any]]]) -> bytes:
-    """A sheet for each table, or several for one that is too long. The first row's keys are its header."""
+    """A sheet for each table, or several for one that is too long."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
@@ -40,12 +40,14 @@ def to_workbook(tables: Mapping[str, Sequence[Mapping[str, Any]]]) -> bytes:
     for title, (_, rows) in zip(titles, parts, strict=True):
         sheet = book.create_sheet(title)
         sheet.freeze_panes = "A2"
-        for k, (key, first) in enumerate(rows[0].items(), 1):
+        header = header_of(rows)
+        for k, key in enumerate(header, 1):
+            first = rows[0].get(key)
             letters = max(10, len(key), len(first) if isinstance(first, str) else 0)
             sheet.column_dimensions[get_column_letter(k)].width = min(40, letters + 2)
-        sheet.append(list(map(typed, rows[0])))
+        sheet.append(list(map(typed, header)))
         for row in rows:
-            sheet.append([typed(row.get(key)) for key in rows[0]])
+            sheet.append([typed(row.get(key)) for key in header])
     file = io.BytesIO()
     book.save(file)
     return file.getvalue()
