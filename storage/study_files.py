@@ -12,6 +12,7 @@ import numpy as np
 from myocue.core.errors import MyocueError
 from myocue.core.session import Session
 from myocue.core.text.wording import counted, listed
+from myocue.core.verdict import Concern
 from myocue.storage.edit_log import log_path
 from myocue.storage.files import check_target, patiently
 from myocue.storage.importers.folders import stem_of
@@ -77,6 +78,17 @@ def same_samples(digests: Sequence[str]) -> list[list[int]]:
     for k, digest in enumerate(digests):
         places.setdefault(digest, []).append(k)
     return [own for digest, own in places.items() if digest and len(own) > 1]
+
+
+def copy_concerns(names: Sequence[str], digests: Sequence[str]) -> list[Concern]:
+    return [
+        Concern(
+            "duplicate_sessions",
+            f"{' and '.join(names[k] for k in places)} hold the same samples.",
+            "Remove the copy, so that one recording does not count twice.",
+        )
+        for places in same_samples(digests)
+    ]
 
 
 def rename_session(path: Path, name: str) -> Path:

@@ -5,12 +5,15 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from myocue.analysis.models.dataset import Example, label_counts, session_name, sessions_of
+from myocue.analysis.models.dataset import Example, label_counts, ordered, session_name, sessions_of
 from myocue.analysis.models.pipeline import Pipeline
+from myocue.analysis.models.registry import find_model
 from myocue.core.errors import MyocueError
 from myocue.core.options import SUBJECT
 from myocue.core.progress import Progress, part_of
 from myocue.core.text.wording import listed
+from myocue.core.verdict import Concern
+from myocue.storage.study_files import copy_concerns, samples_digest
 
 Fold = tuple[list[Example], list[Example]]  # to train on, and held out
 ENOUGH_HELD_OUT = 20  # trials
@@ -37,6 +40,27 @@ def fitted_folds(
     notes += [
         note if n == len(splits) else f"In {n} of {len(splits)} folds: {note}" for note, n in said.items()
     ]
+
+
+def copies_among(examples: Sequence[Example]) -> list[Concern]:
+    """A copy whose trials were moved has other fingerprints, so its signal is on both sides of a fold."""
+    sessions = sessions_of(examples)
+    if len(sessions) < 2:
+        return []
+    return copy_concerns(list(map(session_name, sessions)), list(map(samples_digest, sessions)))
+
+
+def fold_concerns(pipeline: Pipeline, held_out: Sequence[Example]) -> Iterator[Concern]:
+    """What lowers the score of sessions that were held out whole, through no fault of the model."""
+    names = listed([session_name(session) for session in sessions_of(held_out)], 4)
+    unknown = ordered({example.trial.label for example in held_out} - set(pipeline.labels))
+    if unknown and not find_model(pipeline.model).continuous:
+        text = f"No training session for {names} has {listed(unknown)}, so those trials count as wrong."
+        advice = "Give the movements the same names in every session, or reject those trials."
+        yield Concern("unknown_movements", text, advice, labels=tuple(unknown))
+    if failing := pipeline.failing_in(held_out):
+        text = f"The model for {names} relies on channels that are flat or bad there: {listed(failing)}."
+        yield Concern("dead_channel", text, "Mark them bad in every session.", channels=tuple(failing))
 
 
 def assign_folds(labels: Sequence[str], folds: int, seed: int) -> list[int]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from myocue.analysis.evaluation.concerns import SCORE_CODES, held_out, score_concerns, usability_concerns
+from myocue.analysis.evaluation.folds import copies_among
 from myocue.analysis.evaluation.regression_result import RegressionResult
 from myocue.analysis.evaluation.regression_scores import quick_regression_score
 from myocue.analysis.evaluation.results import Result
@@ -52,7 +53,7 @@ def about_channels_in_use(concerns: Sequence[Concern], pipeline: Pipeline) -> li
 
 def judge_training(pipeline: Pipeline, examples: Sequence[Example], progress: Progress) -> Pipeline:
     """The score is from the training trials alone, so a session's test phase stays unseen."""
-    judgement = Judgement().adding(signal_concerns(examples))
+    judgement = Judgement().adding([*copies_among(examples), *signal_concerns(examples)])
     scorer = quick_regression_score if find_model(pipeline.model).continuous else quick_score
     try:
         result = scorer(pipeline, examples, progress)

@@ -10,8 +10,10 @@ from myocue.analysis.evaluation.concerns import score_concerns
 from myocue.analysis.evaluation.folds import (
     Fold,
     assign_folds,
+    copies_among,
     dealt_folds,
     fitted_folds,
+    fold_concerns,
     quick_folds,
     whole_folds,
 )
@@ -39,6 +41,7 @@ from myocue.analysis.signal.extraction.levels import frame_samples
 from myocue.core.errors import MyocueError
 from myocue.core.progress import Progress, quiet
 from myocue.core.session import Session
+from myocue.core.verdict import Concern
 
 _QUICK_FRAMES = 4000  # of a session
 
@@ -87,7 +90,8 @@ def cross_validate_regression(
         method = f"{len(splits)}-fold cross-validation {held}"
     else:
         splits, method = whole_folds(stretches, by, notes)
-    return _held_out(splits, method, targets, settings, notes, progress)
+    result = _held_out(splits, method, targets, settings, notes, progress, whole=by != "trial")
+    return replace(result, concerns=copies_among(stretches) + result.concerns)
 
 
 def quick_regression_score(
@@ -109,19 +113,25 @@ def _held_out(
     notes: list[str],
     progress: Progress,
     quick: bool = False,
+    whole: bool = False,
 ) -> RegressionResult:
+    """`whole` says that each fold holds out whole sessions."""
+
     def train(number: int, training: list[Example], part: Progress) -> Pipeline:
         return fit_regression(training, targets, settings, part)
 
-    fitted = fitted_folds(splits, train, notes, progress)
-    scored = [part for _, pipeline, held_out in fitted for part in _scored(pipeline, held_out, quick)]
+    scored: list[Scored] = []
+    concerns: list[Concern] = []
+    for _, pipeline, held_out in fitted_folds(splits, train, notes, progress):
+        scored.extend(_scored(pipeline, held_out, quick))
+        concerns += fold_concerns(pipeline, held_out) if whole else []
     result = regression_result(scored, targets, notes)
     return replace(
         result,
         model=settings.MODEL,
         settings=settings.plain(),
         method=method,
-        concerns=score_concerns(result),
+        concerns=concerns + score_concerns(result),
     )
 
 

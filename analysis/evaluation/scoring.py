@@ -10,7 +10,14 @@ import numpy as np
 from myocue.analysis.adaptation.testing import prepared
 from myocue.analysis.evaluation.concerns import score_concerns
 from myocue.analysis.evaluation.events import match_events
-from myocue.analysis.evaluation.folds import fitted_folds, quick_folds, trial_folds, whole_folds
+from myocue.analysis.evaluation.folds import (
+    copies_among,
+    fitted_folds,
+    fold_concerns,
+    quick_folds,
+    trial_folds,
+    whole_folds,
+)
 from myocue.analysis.evaluation.results import Decision, Result
 from myocue.analysis.evaluation.streaming import LiveTally, everyday_fold
 from myocue.analysis.evaluation.units import over_whole_sessions, pooled_note
@@ -101,16 +108,18 @@ def cross_validate(
         splits, method = whole_folds(examples, by, notes)
     tally = _Tally(streaming)
     everyday = gather_everyday(streaming.ignore, sessions)
+    concerns = copies_among(examples)
 
     def train(number: int, training: list[Example], part: Progress) -> Pipeline:
         return fit(training, model, given, part, everyday_fold(everyday, number, len(splits))[0])
 
     for number, pipeline, held_out in fitted_folds(splits, train, notes, progress):
         tally.add(pipeline, held_out, number + 1)
+        concerns += [] if by == "trial" else fold_concerns(pipeline, held_out)
         tally.live.add_everyday(pipeline, everyday_fold(everyday, number, len(splits))[1])
     result = tally.result(examples, model, settings, method, notes)
     result = result if by == "trial" else over_whole_sessions(result, examples)
-    return replace(result, concerns=score_concerns(result))
+    return replace(result, concerns=concerns + score_concerns(result))
 
 
 def quick_score(pipeline: Pipeline, examples: Sequence[Example], progress: Progress) -> Result:

@@ -8,7 +8,7 @@ from myocue.analysis.models.identity import ModelIdentity
 from myocue.core.session import Session
 from myocue.core.text.wording import counted, listed, natural
 from myocue.core.verdict import Concern
-from myocue.storage.study_files import same_samples, samples_digest
+from myocue.storage.study_files import copy_concerns, samples_digest
 from myocue.storage.study_table import NAME, overruling
 
 # A difference is taken from the level that comes first, so these come before the others.
@@ -105,11 +105,4 @@ def table_notes(members: Sequence[Member]) -> list[str]:
 
 
 def duplicate_concerns(members: Sequence[Member]) -> list[Concern]:
-    return [
-        Concern(
-            "duplicate_sessions",
-            f"{' and '.join(members[k].name for k in places)} hold the same samples.",
-            "Remove the copy, so that one recording does not count twice.",
-        )
-        for places in same_samples([member.digest for member in members])
-    ]
+    return copy_concerns([member.name for member in members], [member.digest for member in members])
