@@ -15,6 +15,7 @@ from myocue.analysis.measures.recipe import Recipe
 from myocue.analysis.measures.spans import find_spans
 from myocue.analysis.models.dataset import session_name, unit_factor
 from myocue.analysis.signal.features import Floats
+from myocue.analysis.signal.quality.concerns import session_concerns
 from myocue.core.errors import MyocueError
 from myocue.core.options import Option
 from myocue.core.progress import Progress, in_turn, quiet
@@ -28,6 +29,7 @@ CALIBRATION_PROTOCOL = "calibration"
 UNITS = {"calibration": "%MVC", "trials": "%MVC", "peak": "% of peak"}
 MVC_TRIALS = Option("mvc_trials", "--mvc-trials", "Maximal trials")
 _HIDDEN_SHARE = 0.5  # of the time for which a maximum is held: a longer dropout could hide it
+_DISTORTING = ("clipping", "jolts", "lost_contact")  # the faults that change a highest level
 _MARGIN = 1.001  # a trial does not exceed itself through rounding
 
 
@@ -156,7 +158,7 @@ def _calibrated(session: Session, recipe: Recipe, progress: Progress) -> Maximum
             concerns += damage_concerns(other)
             rows, factor = _matched(other, session)
             own = _highest(other, Filters(other.emg, recipe), recipe.mvc_trials, part)
-            concerns += _doubts(other, session)
+            concerns += _doubts(other, session) + _distortions(other, session)
             concerns += [one for one in own.concerns if set(one.channels) & set(session.emg.info.channels)]
             choices += own.choices
         # The row after the last stands for a channel that is marked bad in the calibration.
@@ -202,10 +204,22 @@ def _doubts(calibration: Session, session: Session) -> list[Concern]:
         doubts.append(f"The calibration {name} is of subject {theirs.subject}, not of {ours.subject}.")
     if ours.protocol and theirs.protocol and ours.created[:10] != theirs.created[:10]:
         doubts.append(f"The calibration {name} is from another day, so the electrodes may have moved.")
+    if {ours.known_side, theirs.known_side} == {"left", "right"}:
+        doubts.append(f"The calibration {name} is of the {theirs.side} side, not of the {ours.side}.")
     if theirs.simulated and not ours.simulated:
         doubts.append(f"The calibration {name} is simulated.")
     advice = "Use a maximal effort that was recorded with the electrodes as they were in the task."
     return [Concern("other_calibration", text, advice) for text in doubts]
+
+
+def _distortions(calibration: Session, session: Session) -> list[Concern]:
+    """The faults of the calibration's own signal, on the muscles that are measured."""
+    measured = {session.emg.info.channels[k] for k in session.emg.good_channels}
+    return [
+        replace(concern, text=f"In the calibration {session_name(calibration)}: {concern.text}")
+        for concern in session_concerns(calibration, marks_used=True)
+        if concern.code in _DISTORTING and measured.intersection(concern.channels)
+    ]
 
 
 def _highest(session: Session, filters: Filters, named: str, progress: Progress) -> Maximum:

@@ -39,4 +39,5 @@ def recipe_state(session: Session, options: Options) -> list[str]:
         for path in calibration_files(session, recipe) if recipe.normalise == "calibration" else ():
             with open_session(path) as calibration:
                 state.append(f"{path.resolve()} {path.stat().st_mtime_ns} {version(calibration)}")
+                state.append(calibration.meta.subject)  # the study's table may change it
     return state
