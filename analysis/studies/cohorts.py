@@ -8,6 +8,7 @@ from pathlib import Path
 from myocue.analysis.findings.prose import say, series
 from myocue.analysis.findings.sections import Section, figure_style
 from myocue.analysis.models.identity import STORED_AS
+from myocue.analysis.studies.comparison.concerns import unlike_concerns
 from myocue.analysis.studies.comparison.design import check_columns, work_out
 from myocue.analysis.studies.comparison.findings import compare
 from myocue.analysis.studies.comparison.outcomes import outcomes_of
@@ -106,6 +107,9 @@ def _described(name: str, members: Sequence[Member], options: Options) -> Sectio
     if any(len(levels_of(own, "side")) > 1 for own in by_subject(members).values()):
         section.notes.append("A subject's left and right are averaged. Compare by side to separate them.")
     section.judge([*duplicate_concerns(members), *cohort_concerns([member.summary for member in members])])
+    for cell in dict.fromkeys(tuple(map(member.level, columns)) for member in members):
+        averaged = [member.summary for member in members if tuple(map(member.level, columns)) == cell]
+        section.judge(unlike_concerns(name, averaged, compared=False))
     return section
 
 

@@ -1,8 +1,9 @@
 """What a comparison assumes, and whether that holds."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
+from statistics import mode
 
-from myocue.analysis.studies.common import settings_differ
+from myocue.analysis.studies.common import Summary, settings_differ
 from myocue.analysis.studies.comparison.design import Design
 from myocue.analysis.studies.comparison.outcomes import share_a_unit
 from myocue.analysis.studies.comparison.results import Result
@@ -13,7 +14,13 @@ from myocue.core.verdict import Concern
 
 ENOUGH_SUBJECTS = 5  # in each arm
 _MOST_MISSING = 0.25  # subjects with no value, for each one who has one
-_METHODS = {"recipe": "recipes", "measured": "kinds of trial"}
+_SAME_BAND = 0.98  # of the highest upper edge, since devices' clocks differ a little
+# An accuracy depends on which movements were told apart, and a number of synergies on the muscles.
+_SCORED_OVER = {
+    "evaluate": ("labels", "movements"),
+    "compare": ("labels", "movements"),
+    "synergies": ("muscles", "muscles"),
+}
 
 
 def concerns_of(name: str, design: Design, results: Sequence[Result]) -> Iterator[Concern]:
@@ -29,21 +36,39 @@ def concerns_of(name: str, design: Design, results: Sequence[Result]) -> Iterato
             "differ.",
             "Normalise them to a maximal effort or the task's peak, or rely on timing and frequency.",
         )
-    summaries = [member.summary for member in used]
+    yield from unlike_concerns(name, [member.summary for member in used], compared=True)
+
+
+def unlike_concerns(name: str, summaries: Sequence[Summary], compared: bool) -> Iterator[Concern]:
+    """For sessions that are `compared` or averaged. Averages keep units and kinds of trial apart."""
+    methods = {"recipe": "recipes"} | ({"measured": "kinds of trial"} if compared else {})
     unlike = [
-        noun for key, noun in _METHODS.items() if any(s.get(key) != summaries[0].get(key) for s in summaries)
+        noun for key, noun in methods.items() if any(s.get(key) != summaries[0].get(key) for s in summaries)
     ]
     # The settings of `evaluate` hold what was found in each session, such as the mains frequency.
     if name != "evaluate" and settings_differ(summaries):
         unlike.append("settings")
-    if name == "measure" and summaries and not share_a_unit(summaries):
+    if name in _SCORED_OVER:
+        key, noun = _SCORED_OVER[name]
+        if odd := _unusual(summaries, [frozenset(s.get(key, ())) for s in summaries]):
+            unlike.append(f"{noun} (see {odd})")
+    edges = [s.get("highest_hz") or 0 for s in summaries]
+    if odd := _unusual(summaries, [edge < _SAME_BAND * max(edges) for edge in edges]):
+        unlike.append(f"bands, because of their rates or sensors (see {odd})")
+    if compared and name == "measure" and summaries and not share_a_unit(summaries):
         unlike.append("units, so that only normalised amplitudes are compared")
     if unlike:
         yield Concern(
             "unlike_sessions",
             f"The sessions have different {' and different '.join(unlike)}.",
-            "Compare sessions that were recorded and processed in the same way.",
+            "Choose sessions that were recorded and processed in the same way.",
         )
+
+
+def _unusual(summaries: Sequence[Summary], values: Sequence[Hashable]) -> str:
+    """The names of the sessions whose value is not the commonest."""
+    names = [s["session"] for s, value in zip(summaries, values, strict=True) if value != mode(values)]
+    return listed(names, 4) if names else ""
 
 
 def _missing(results: Sequence[Result]) -> Iterator[Concern]:

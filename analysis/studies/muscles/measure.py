@@ -33,6 +33,7 @@ def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -
         "measured": measured.spans[0].source,
         "recipe": asdict(recipe),
         "onset_method": recipe.onset if measured.filters.raw else "envelope",
+        "highest_hz": min(recipe.high_hz, session.emg.info.rate_hz / 2) if measured.filters.raw else None,
         "notches_hz": list(measured.filters.design.notches_hz),
         "artefacts": sum(one.channel in measured.channels for one in session.emg.artefacts),
         "normalisation": _normalisation(measured),

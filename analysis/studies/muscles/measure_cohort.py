@@ -24,7 +24,9 @@ _AMPLITUDES = ("rms", "peak_rms", "iemg")
 
 def fill(summaries: Sequence[Summary], section: Section, draw: bool) -> None:
     rows = [_owned(summary, row) for summary in summaries for row in summary["rows"]]
-    means = _means(summaries, "means", ("label", "muscle"), AVERAGED)
+    one_scale = len({summary["normalisation"].get("unit") for summary in summaries}) == 1
+    averaged = [key for key in AVERAGED if one_scale or not key.endswith("_percent")]
+    means = _means(summaries, "means", ("label", "muscle"), averaged)
     paired = [s | {"pairs": averages.cocontraction_means(s["cocontraction"])} for s in summaries]
     pairs = _means(paired, "pairs", ("label", "first", "second"), ("cocontraction_percent",))
     units = {summary["unit"] for summary in summaries}
@@ -41,8 +43,7 @@ def fill(summaries: Sequence[Summary], section: Section, draw: bool) -> None:
         "curves": curves,
         "order": order,
     }
-    columns = dict.fromkeys(key for summary in summaries for key in _owned(summary, summary["rows"][0]))
-    section.table("measures", [columns | row for row in rows])
+    section.table("measures", rows)
     section.table("means", means)
     section.table("order", order)
     for key in "cycles", "phases":

@@ -83,6 +83,7 @@ def analyse(sessions: Sequence[Session], options: Options, progress: Progress) -
     live: list[Row] = [{"model": result.model} | result.live.row() for result in results if result.live]
     section.summary |= {"method": best.method, "chance": best.chance, "trials": len(best.trials)}
     section.summary |= {
+        "labels": best.labels,
         "models": [row | more for row, more in zip(rows, live, strict=True)],
         "refused": refused,
     }
