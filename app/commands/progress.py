@@ -17,7 +17,7 @@ from myocue.core.verdict import verdict_lines
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, help="the study folder")
     parser.add_argument("--subject", required=True, help="the subject's code")
-    parser.add_argument("--side", choices=SIDES, default="", help="the side to follow (default: the latest)")
+    parser.add_argument("--side", choices=SIDES, default="", help="the side to follow (default: the treated)")
     parser.add_argument(
         "--simulated", action="store_true", help="show the simulated and replayed visits, and no real one"
     )
