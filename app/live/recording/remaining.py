@@ -27,11 +27,11 @@ def remaining(session: Session) -> Remaining:
     done |= _skipped(session.events)
     steps = [step for step in range(len(session.meta.plan.get("order", []))) if step not in done]
     kept = {k: states.get(_key(trial)) for k, trial in enumerate(session.trials) if not trial.rejected}
-    return Remaining(
-        sorted(steps, key=lambda step: step in queued),
-        [number for number, state in kept.items() if state == TakeState.FLAGGED],
-        {session.trials[number].step: number for number, state in kept.items() if state == TakeState.QUEUED},
-    )
+    waiting = {session.trials[k].step: k for k, state in kept.items() if state == TakeState.QUEUED}
+    flagged = [k for k, state in kept.items() if state == TakeState.FLAGGED]
+    # A trial whose repeat was skipped is still flagged.
+    flagged += [k for step, k in waiting.items() if step in done and session.trials[k].reason]
+    return Remaining(sorted(steps, key=lambda step: step in queued), sorted(flagged), waiting)
 
 
 def missing_steps(session: Session) -> list[int]:

@@ -238,6 +238,14 @@ def test_flags_and_queued_repeats_outlast_a_stop(tmp_path):
     assert [label for label, _ in taken[2:]] == ["c", "a", "b"]
 
 
+def test_a_flagged_trial_whose_repeat_was_skipped_can_still_be_repeated(rig):
+    rig.until(4.5, lambda block: Block(block.stream, np.zeros_like(block.data))).repeat_flagged()
+    rig.until(13.5).skip()
+    assert rig.trials() == [("a", 2), ("b", 6), ("c", 10)]
+    taken = Rig(rig.path, resume=True, redo={"flagged": True}).trials()
+    assert taken[0] == ("a", "redone: no activity") and [label for label, _ in taken] == [*"abca"]
+
+
 def test_a_stop_during_a_hold_ends_the_cue(rig):
     assert rig.until(3).status().cue.stage == "move"
     rig.stop()
