@@ -57,7 +57,7 @@ class BandDialog(CuedDialog):
         self.order.currentIndexChanged.connect(self._write_advice)
         self.set_idle(True)
         self.say("")
-        self.background.run(partial(_files, station.study, meta.subject), self._list)
+        self.background.run(partial(_files, station.study, meta), self._list)
 
     def choose(self, path: Path) -> None:
         self.earlier.addItem(path.stem, path)
@@ -115,6 +115,8 @@ class BandDialog(CuedDialog):
             self.fail(str(error))
             return
         self._blocks = []
+        self.picture.show_advice(None)  # the band may have been turned since
+        self.advice.clear()
         self.set_idle(False)
         self.cue_plan(fit_plan(self._pipeline, self._meta, None, self._labels))
 
@@ -132,13 +134,12 @@ class BandDialog(CuedDialog):
             self.advice.setText(advice.words(self.order.currentData()))
 
 
-def _files(study: Path, subject: str) -> list[tuple[str, Path]]:
-    """The subject's sessions, then the study's models, each newest first."""
+def _files(study: Path, meta: Metadata) -> list[tuple[str, Path]]:
+    """The sessions of this subject's arm, then the study's models, each newest first."""
     from myocue.app.work.study import list_models, list_sessions
 
-    own = [
-        entry.path for entry in list_sessions(study) if not entry.problem and entry.meta.subject == subject
-    ]
+    sound = [entry for entry in list_sessions(study) if not entry.problem]
+    own = [one.path for one in sound if (one.meta.subject, one.meta.side) == (meta.subject, meta.side)]
     sessions = [(f"Session {path.stem}", path) for path in own]
     return sessions + [(f"Model {path.stem}", path) for path in list_models(study)]
 

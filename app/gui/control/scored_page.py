@@ -98,8 +98,8 @@ class ScoredPage(ControlPage):
 
     def _recorded(self, recorder: Recorder) -> None:
         path = recorder.plan.output
+        self.view.show_findings(None)
         if path and path.exists() and any(not trial.rejected for trial in recorder.marks.trials):
-            self.view.show_findings(None)
             self._score(path)
         elif not recorder.error:
             self.say(

@@ -61,7 +61,20 @@ def test_the_band_is_compared_with_an_earlier_session(station, demo):
     wait(lambda: dialog.picture.advice)
     assert dialog.advice.text() == "The band is where it was." and not list(station.study.glob("*.h5"))
     look(dialog, "band")
+    click(dialog.check_button)
+    click(dialog.stop_button)
+    wait(lambda: not dialog.recorder)
+    assert not dialog.advice.text() and dialog.picture.advice is None
     click(dialog.close_button)
+
+
+def test_only_sessions_of_the_same_arm_are_offered_for_the_band(station):
+    for side in "left", "right":
+        save_session(replace(band_session(1), meta=Metadata("S01", side)), station.study / f"{side}.h5")
+    dialog = BandDialog(station, Metadata("S01", "left"))
+    wait(dialog.earlier.count)
+    assert dialog.earlier.count() == 1 and dialog.earlier.itemText(0) == "Session left"
+    dialog.reject()
 
 
 def test_a_dead_electrode_is_announced_and_a_model_without_it_is_saved(station, tmp_path):

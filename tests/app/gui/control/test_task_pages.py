@@ -66,3 +66,8 @@ def test_a_target_hand_test_is_paused_stopped_stored_and_scored(window, tmp_path
     assert window.station.model is None and control.bar.isEnabled()
     assert page.view.found.summary["tested_model"]["name"] == "lda.h5"
     look(window, "control-results")
+    click(page.start_button)
+    wait(lambda: page.recorder)
+    page.stop()
+    wait(lambda: not page.running)
+    assert page.view.found is None and not page.view.report_button.isEnabled()
