@@ -19,6 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--subject", metavar="ID", help="the subject's code, not a name")
     add("--condition", default="", metavar="NAME", help="such as before or after, for the study's table")
     add_side(parser)
+    parser.set_defaults(side=None)  # a resumed session has its own
     add("--notes", default="", help="stored with the session")
     add("-o", "--output", type=Path, required=True, metavar="FILE", help="the session file")
     add("--seed", type=int, default=0, help="fixes the order of the trials (default: 0)")
@@ -62,8 +63,7 @@ def run(args: argparse.Namespace) -> None:
             args.output, missing=args.missing, flagged=args.flagged, again=_labels(args.again)
         )
         plan = replace(plan, duration_s=args.duration, trigger=trigger)
-        if args.subject not in (None, plan.meta.subject):
-            raise MyocueError(f"{args.output} belongs to subject {plan.meta.subject}. Check the file's name.")
+        plan.check_same(subject=args.subject, side=args.side, condition=args.condition.strip())
         second = args.second_device or plan.meta.device_settings.get("second_device", "")
         run_plan(plan, args.device or plan.meta.device, second, **playing(args))
     elif args.protocol is None or args.subject is None:
@@ -76,7 +76,7 @@ def run(args: argparse.Namespace) -> None:
             args.device or "sim",
             args.output,
             subject=args.subject,
-            side=args.side,
+            side=args.side or "right",
             notes=args.notes,
             condition=args.condition.strip(),
             setup=given_setup(args, study_setup(args.output.parent)),

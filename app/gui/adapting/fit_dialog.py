@@ -80,6 +80,8 @@ class FitDialog(CuedDialog):
     def set_idle(self, idle: bool) -> None:
         for control in self.start_button, self.check_button, self.judgement.again_button, self.keep:
             control.setEnabled(idle and self._old is not None)
+        for field in self.subject, self.side:  # later trials join or score those of the first fit
+            field.setEnabled(idle and self.outcome is None)
         self.close_button.setEnabled(True)
 
     def ended(self, recorder: Recorder) -> None:

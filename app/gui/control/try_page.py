@@ -96,6 +96,7 @@ class TryPage(ControlPage):
             self.teach.hinted.connect(view.play.show_hint)
         bar.changed.connect(self._take_model)
         bar.picked.connect(self._forget_doubtful)
+        station.study_changed.connect(self._forget_doubtful)
         jobs.busy_changed.connect(self._arrange)
         self._take_model()
 
@@ -173,12 +174,16 @@ class TryPage(ControlPage):
         meta = replace(self._bar.typed, seed=new_seed())
         path = self._station.session_path(*filter(None, (meta.subject, protocol.name)))
         self._station.connect_for(protocol.montage)
-        self.check_wanted.emit(new_plan(protocol, meta, path, repetitions=self._recipe.repetitions))
+        language = self._bar.language.currentData()
+        plan = new_plan(protocol, meta, path, repetitions=self._recipe.repetitions, language=language)
+        self.check_wanted.emit(plan)
 
     def _record_again(self, labels: list[str]) -> None:
         """Into the same session, where the new trials replace the old."""
         assert self._doubtful is not None
-        self._record_plan(resumed_plan(self._doubtful[0], again=labels))
+        plan = resumed_plan(self._doubtful[0], again=labels)
+        plan.check_same(subject=self._bar.typed.subject, side=self._bar.typed.side)
+        self._record_plan(plan)
 
     def _record_plan(self, plan: Plan) -> None:
         self.stop()

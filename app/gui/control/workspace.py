@@ -134,6 +134,7 @@ class ControlWorkspace(QWidget):
             dialog.open()
 
     def _change_study(self) -> None:
+        self._screens.setCurrentWidget(self._work)  # a waiting plan's file is in the old folder
         self.bar.model.clear()
         self.bar.offer()
 

@@ -80,6 +80,16 @@ class Plan:
         if self.output:
             check_target(self.output, force=True)
 
+    def check_same(self, **given: str | None) -> None:
+        """Refuse to carry on a session under another subject, side or condition. An empty one is unknown."""
+        for key, value in given.items():
+            own = getattr(self.meta, key)
+            if value and own and value.casefold() != own.casefold():
+                raise MyocueError(
+                    f"{self.output} belongs to {key} {own}, not {value}. "
+                    f"Correct the {key}, or start a new recording."
+                )
+
     def check_trigger(self, source: Acquisition) -> None:
         if self.trigger is not None and not source.has_triggers:
             raise MyocueError(

@@ -29,3 +29,16 @@ def test_only_the_chosen_trial_is_recorded_again(flag, tmp_path):
     with open_session(path) as session:
         *kept, new = session.kept_trials
     assert kept == [old[0], *old[2:]] and new.label == old[1].label and new.start_s > old[-1].stop_s
+
+
+def test_a_session_is_not_carried_on_as_another_subject_side_or_condition(tmp_path, capsys):
+    path = tmp_path / "s.h5"
+    common = ["--speed", "max", "--duration", "1", "-o", str(path)]
+    own = ["--subject", "S", "--side", "left", "--condition", "before"]
+    assert not main(["record", "quick-control", *own, *common])
+    saved = path.read_bytes()
+    for flag, other in ("--subject", "T"), ("--side", "right"), ("--condition", "after"):
+        assert main(["record", "--resume", flag, other, *common])
+        assert f"not {other}" in capsys.readouterr().err and path.read_bytes() == saved
+    assert not main(["record", "--resume", *own, *common])
+    assert not main(["record", "--resume", *common])

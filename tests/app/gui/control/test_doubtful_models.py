@@ -48,6 +48,11 @@ def test_a_subject_who_never_moved_records_again_and_a_wrong_fit_is_not_chosen(w
         wait(lambda: said.add(page.status.text()) or not page.recorder)
         control.show()
 
+    control.bar.subject.setText("S01")
+    control.bar.language.setCurrentIndex(control.bar.language.findData("it"))
+    click(page.train_button)
+    window.station.set_study(window.station.study)
+    assert not control.check.isVisible()
     click(page.train_button)
     wait(lambda: control.check.start.isEnabled() and control.check.panel.live)
     assert not window.station.recording and "not from your subject" in control.check.warning.text()
@@ -57,7 +62,12 @@ def test_a_subject_who_never_moved_records_again_and_a_wrong_fit_is_not_chosen(w
     assert "4 of 4 trials" in page.judgement.verdict.details.text()
     assert any("flagged" in words and "no activity" in words for words in said)
     look(window, "control-doubtful")
+    assert window.station.recorder.plan.language == "it"
 
+    control.bar.subject.setText("S02")
+    click(page.judgement.again_button)
+    assert "subject S01, not S02" in page.status.text() and not page.running
+    control.bar.subject.setText("S01")
     window.station.connect_device("sim")
     record(page.judgement.again_button)
     wait(lambda: abs(page.view.play.hand.joints.get("wrist_flexion", 0)) > 10)
@@ -74,6 +84,7 @@ def test_a_subject_who_never_moved_records_again_and_a_wrong_fit_is_not_chosen(w
     click(dialog.start_button)
     wait(lambda: dialog.outcome)
     look(dialog, "fit-doubtful")
+    assert not dialog.subject.isEnabled() and not dialog.side.isEnabled()
     assert load_model(dialog.outcome.output).verdict == "doubtful" and control.bar.model.currentData() == old
     window.station.connect_device("sim")
     click(dialog.judgement.again_button)
