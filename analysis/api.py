@@ -9,6 +9,7 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from myocue.analysis.adaptation import kinds
+from myocue.analysis.adaptation.fingerprints import with_trained_signal
 from myocue.analysis.choosing import Estimator, chosen_model
 from myocue.analysis.evaluation import judging, scoring
 from myocue.analysis.evaluation.regression_result import RegressionResult
@@ -139,6 +140,7 @@ def train(
         if own := pipeline.settings.get("own_features"):
             pipeline.notes.append(f"It uses your own features ({own}), so it cannot be saved.")
         examples = judging.used_trials(model, given, phase, "train")
+        pipeline = with_trained_signal(pipeline, examples)
         return judging.judge_training(pipeline, examples, part_of(progress, 0.5, 1, "Checking the model"))
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from myocue.analysis.adaptation import wording
 from myocue.analysis.adaptation.contradiction import contradiction, contradiction_of_kept
 from myocue.analysis.adaptation.drift import LEAST_BURSTS, differs, too_few
-from myocue.analysis.adaptation.fingerprints import STORED_AS, fingerprints
+from myocue.analysis.adaptation.fingerprints import STORED_AS, fingerprints, with_trained_signal
 from myocue.analysis.adaptation.kinds import adapter_for
 from myocue.analysis.adaptation.surveying.placement import Placement
 from myocue.analysis.adaptation.surveying.signatures import Signatures
@@ -71,6 +71,7 @@ def to_trials(
         findings.append(
             f"Left out {listed(unknown)}, which the model does not know. Train anew to add movements."
         )
+    learnt = with_trained_signal(learnt, examples)
     trained_on = list(dict.fromkeys([*pipeline.trained_on, *(e.fingerprint for e in examples)]))
     sessions = sessions_of(examples)
     entry = _entry(pipeline, found, spans) | {"kind": "labelled", "findings": findings, "keep": keep}

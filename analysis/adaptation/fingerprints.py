@@ -4,9 +4,15 @@ Each run of a few samples has a hash, and only the hashes divisible by a power o
 They depend on the samples alone, and the samples cannot be recovered from them.
 """
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 
+from myocue.analysis.models.dataset import Example
+from myocue.analysis.models.pipeline import Pipeline
 from myocue.analysis.signal.features import Floats
+from myocue.core.limits import MAX_ROWS
 from myocue.core.session import Stream
 
 STORED_AS = "seen"  # in a model's summary
@@ -37,6 +43,16 @@ def fingerprints(stream: Stream, start_s: float, stop_s: float) -> Floats:
         varied = _run_sums((samples[1:] != samples[:-1]).astype(np.uint64), run) > run // 2
         found.append(hashes[varied & (hashes % np.uint64(every) == 0)].astype(float))
     return np.unique(np.concatenate(found))
+
+
+def with_trained_signal(pipeline: Pipeline, examples: Sequence[Example]) -> Pipeline:
+    """The model, knowing these trials' samples as some that it learnt from."""
+    parts = [pipeline.trained_signal, *map(of_trial, examples)]
+    return replace(pipeline, trained_signal=np.unique(np.concatenate(parts))[:MAX_ROWS])
+
+
+def of_trial(example: Example) -> Floats:
+    return fingerprints(example.session.emg, example.trial.start_s, example.trial.stop_s)
 
 
 def _run_sums(values: np.ndarray, run: int) -> np.ndarray:

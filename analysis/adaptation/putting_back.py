@@ -51,7 +51,10 @@ class Advice:
         if self.placement is None:
             return f"It is not clear how the {band} sits. Ask for firm movements, and check again."
         if self.placement.backwards:
-            return f"The {band} is on backwards. Take it off, put it on from its other end, and check again."
+            return (
+                f"If the movements were the ones shown, the {band} is on backwards. Take it off, put it on "
+                "from its other end, and check again."
+            )
         if not (turn := self.placement.turn):
             return f"The {band} is where it was."
         first = self.names[0]
@@ -88,6 +91,9 @@ def advise(pipeline: Pipeline, examples: Sequence[Example]) -> Advice:
     if not today.moved:
         raise MyocueError("No movement stood out from rest. Check the electrodes, and check again.")
     assert today.cued is not None
+    if idle := sorted(set(today.cued) - set(today.cued[today.active])):
+        names = listed([pipeline.labels[k] for k in idle])
+        raise MyocueError(f"Nothing stood out from rest for {names}. Ask for it firmly, and check again.")
     found = today.survey(pipeline)
     channel_map = channel_map_of(pipeline, today.info)
     channels = today.info.channels

@@ -6,7 +6,7 @@ import numpy as np
 
 from myocue.analysis.adaptation.adapt import without
 from myocue.analysis.adaptation.drift import Drift, find_drift
-from myocue.analysis.adaptation.fingerprints import STORED_AS, fingerprints
+from myocue.analysis.adaptation.fingerprints import STORED_AS, of_trial
 from myocue.analysis.adaptation.today import Today, from_trials
 from myocue.analysis.models.dataset import Example, ordered
 from myocue.analysis.models.judgement import NOT_JUDGED
@@ -16,7 +16,7 @@ from myocue.core.options import worded
 from myocue.core.text.wording import listed
 from myocue.core.verdict import Concern
 
-_LEAST_FINGERPRINTS = 2  # of a trial, that show that the model was adapted on it
+_LEAST_FINGERPRINTS = 2  # of a trial, that show that the model has seen it
 _DRIFT_FIX = "Fit the model to this day, or put the electrodes back as they were."
 
 
@@ -52,8 +52,14 @@ def prepared(
 
 
 def _leaks(pipeline: Pipeline, examples: Sequence[Example]) -> list[Concern]:
-    trained = len({example.fingerprint for example in examples} & set(pipeline.trained_on))
-    adapted = sum(_was_adapted_on(pipeline, example) for example in examples)
+    trained = adapted = 0
+    for example in examples:
+        own = of_trial(example)
+        learnt = np.isin(own, pipeline.trained_signal).sum()
+        if example.fingerprint in pipeline.trained_on or learnt >= max(_LEAST_FINGERPRINTS, len(own) / 2):
+            trained += 1
+        elif np.isin(own, pipeline.summary.get(STORED_AS, ())).sum() >= _LEAST_FINGERPRINTS:
+            adapted += 1
     these = f"of these {len(examples)} trials"
     texts = []
     if trained and find_model(pipeline.model).continuous:
@@ -83,10 +89,3 @@ def _without_dead(pipeline: Pipeline, today: Today, notes: list[str]) -> tuple[P
     )
     pipeline = without(pipeline, drift.dead)
     return pipeline, None if drift.only_dead else find_drift(pipeline, today)
-
-
-def _was_adapted_on(pipeline: Pipeline, example: Example) -> bool:
-    if STORED_AS not in pipeline.summary or example.fingerprint in pipeline.trained_on:
-        return False
-    own = fingerprints(example.session.emg, example.trial.start_s, example.trial.stop_s)
-    return bool(np.isin(own, pipeline.summary[STORED_AS]).sum() >= _LEAST_FINGERPRINTS)

@@ -38,9 +38,12 @@ class Today:
     @property
     def moved(self) -> bool:
         """Whether the muscles rose above rest in any burst."""
-        return any(
-            self.frames.contrast[first:stop].max(initial=0) > LEAST_CONTRAST for first, stop in self.bursts
-        )
+        return any(self.active)
+
+    @property
+    def active(self) -> list[bool]:
+        """The same for each burst."""
+        return [self.frames.contrast[slice(*burst)].max(initial=0) > LEAST_CONTRAST for burst in self.bursts]
 
     def survey(self, pipeline: Pipeline) -> Survey:
         """It must have a burst."""

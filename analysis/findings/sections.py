@@ -182,7 +182,7 @@ class Findings:
     command: str = ""  # repeats the analysis
     seed: int | None = None
     failures: list[str] = field(default_factory=list)
-    tables: dict[str, str] = field(default_factory=dict)  # the SHA-256 of each study's table
+    other_inputs: dict[str, str] = field(default_factory=dict)  # the same for tables and calibrations
     question: str = ""  # what was asked, in a sentence
     name: str = "report"  # for its file
     study: Path = Path()  # the folder in which `command` is run

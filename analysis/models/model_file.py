@@ -18,7 +18,7 @@ from myocue.analysis.signal.features import Arrays
 from myocue.core.errors import MyocueError
 from myocue.core.options import worded
 from myocue.core.session import StreamInfo
-from myocue.storage.files import create_hdf5, open_hdf5
+from myocue.storage.files import create_hdf5, open_hdf5, read_small
 
 FORMAT = "myocue-model"
 VERSION = 3  # 2 added `gains`, and 3 arrays of bytes. A model is written in the lowest that holds it
@@ -55,6 +55,8 @@ def save_model(pipeline: Pipeline, path: str | Path, *, force: bool = False) -> 
         for name, array in arrays.items():
             packing: dict[str, Any] = {"compression": "gzip"} if name == _BYTES else {}
             file.create_dataset(f"arrays/{name}", data=_stored(name, array), **packing)
+        if len(pipeline.trained_signal):
+            file.create_dataset("trained_signal", data=pipeline.trained_signal, **_PACKING)
         if pipeline.summary:
             history = json.dumps([asdict(entry) for entry in pipeline.history])
             summary = file.create_group("summary")
@@ -90,6 +92,8 @@ def load_model(path: str | Path) -> Pipeline:
                 history = str(summary.attrs["history"])
                 values["summary"] = _checked_arrays(summary, {"history": history}, summary.attrs["sha256"])
                 values["history"] = [Adaptation.read(entry) for entry in json.loads(history)]
+            if "trained_signal" in file:
+                values["trained_signal"] = read_small(file, "trained_signal", 1).astype(float)
             values["protocol_text"] = str(json.loads(file.attrs.get("protocol_text", '""')))
             values["notes"] = [str(note) for note in json.loads(file.attrs.get("notes", "[]"))]
             values["subjects"] = [str(code) for code in json.loads(file.attrs.get("subjects", "[]"))]

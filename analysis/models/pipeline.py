@@ -23,7 +23,7 @@ from myocue.analysis.models.identity import subjects_of
 from myocue.analysis.models.interface import ModelInterface
 from myocue.analysis.models.judgement import Judgement
 from myocue.analysis.models.registry import find_model, parse_settings
-from myocue.analysis.signal.features import Arrays
+from myocue.analysis.signal.features import Arrays, Floats
 from myocue.analysis.signal.filters import band_note
 from myocue.analysis.signal.source import Excerpt, Source
 from myocue.core.errors import MyocueError
@@ -53,6 +53,8 @@ class Pipeline(ModelInterface):
     judgement: Judgement | None = None  # None in a file from before models were judged
     subjects: list[str] = field(default_factory=list)  # whose it is: those it last learnt from, if known
     name: str = ""  # of the file that it was read from
+    # Fingerprints of the training trials' samples, which outlast a change of their marks
+    trained_signal: Floats = field(default_factory=lambda: np.empty(0))
 
     @property
     def concerns(self) -> list[Concern]:

@@ -29,14 +29,18 @@ def spelled_out(sessions: Sequence[Path], options: Options) -> Options:
     return with_recipe(options, recipes.pop()) if len(recipes) == 1 else options
 
 
-def recipe_state(session: Session, options: Options) -> list[str]:
-    """All that a result rests on beyond the session and the options: the recipe, and its calibrations."""
+def calibrations_of(session: Session, options: Options) -> list[Path]:
     from myocue.analysis.measures.maxima import calibration_files
 
     recipe = recipe_of(session.path, options)
-    state = [repr(recipe)]
+    return calibration_files(session, recipe) if recipe.normalise == "calibration" else []
+
+
+def recipe_state(session: Session, options: Options) -> list[str]:
+    """All that a result rests on beyond the session and the options: the recipe, and its calibrations."""
+    state = [repr(recipe_of(session.path, options))]
     with suppress(MyocueError):  # the analysis itself says what is wrong
-        for path in calibration_files(session, recipe) if recipe.normalise == "calibration" else ():
+        for path in calibrations_of(session, options):
             with open_session(path) as calibration:
                 state.append(f"{path.resolve()} {path.stat().st_mtime_ns} {version(calibration)}")
                 state.append(calibration.meta.subject)  # the study's table may change it

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from myocue.analysis.api import opened
 from myocue.analysis.findings.sections import Findings, Section
 from myocue.analysis.studies import cohorts
 from myocue.analysis.studies.members import member_of
-from myocue.analysis.studies.muscles.recipes import spelled_out
+from myocue.analysis.studies.muscles.recipes import calibrations_of, spelled_out
 from myocue.analysis.studies.registry import Options, analysis_module, find_analysis
 from myocue.analysis.studies.running import judged_analysis
 from myocue.app.work.cohorts import finished_sections
@@ -123,10 +124,17 @@ def _empty_findings(name: str, paths: list[Path], options: Options) -> Findings:
         name=report_name(paths, name, options),
         study=study,
         call=(name, paths, options),
-        tables={
-            str(path): file_hash(path) for path in {one.parent / NAME for one in paths} if path.is_file()
-        },
+        other_inputs={str(path): file_hash(path) for path in _other_inputs(name, paths, options)},
     )
+
+
+def _other_inputs(name: str, paths: list[Path], options: Options) -> list[Path]:
+    """The studies' tables, the activity to ignore and the calibrations."""
+    found = [*(path.parent / NAME for path in paths), *map(Path, options.ignore)]
+    for path in paths if "recipe" in find_analysis(name).options else ():
+        with suppress(MyocueError), open_session(path) as session:  # its analysis says what is wrong
+            found += calibrations_of(session, options)
+    return [path for path in dict.fromkeys(found) if path.is_file()]
 
 
 def _as_member(section: Section, prefix: str, with_files: bool) -> Section:

@@ -49,7 +49,7 @@ def joined(words: Iterable[object]) -> str:
 
 
 def check_unchanged(found: Findings) -> None:
-    for name, digest in (found.inputs | found.tables).items():
+    for name, digest in (found.inputs | found.other_inputs).items():
         if file_hash(Path(name)) != digest:
             raise MyocueError(f"{Path(name).name} has changed since it was analysed. Run the analysis again.")
 

@@ -65,7 +65,7 @@ def html(
     values = {"found": found, "width": width, "source": source, "sessions": list(sessions), "page": page}
     values |= {"gaps": setup_gaps(checked), "overview": _overview(found, sessions), "enlarged": enlarged}
     values["inputs"] = {
-        relative(name, found.study): sha for name, sha in (found.inputs | found.tables).items()
+        relative(name, found.study): sha for name, sha in (found.inputs | found.other_inputs).items()
     }
     return _template().render(
         values, versions=versions, methods=list(filter(None, paragraphs)), size=size, **colours

@@ -96,6 +96,16 @@ def test_a_test_names_a_leak_and_an_unknown_movement(model):
     assert "unknown_movements" in codes(score(model, relabelled(subject("late=0.1"), flexion="wave")))
 
 
+@pytest.mark.parametrize("kind", ["lda", "regression"])
+def test_a_training_trial_is_known_after_its_marks_have_moved(kind, tmp_path):
+    session = subject()
+    save_model(train(session, kind, phase="all"), tmp_path / "m.h5")
+    model = load_model(tmp_path / "m.h5")
+    moved = [replace(trial, start_s=trial.start_s + 0.05) for trial in session.trials]
+    assert "tested_on_training" in codes(score(model, replace(session, trials=moved)))
+    assert "tested_on_training" not in codes(score(model, subject("seed=5")))
+
+
 def test_a_turn_is_no_contradiction_but_swapped_movements_are():
     model = train(band_session())
     assert adapt(model, band_session(1, seed=1, turn=2)).verdict == "good"

@@ -1,5 +1,6 @@
 """Sessions that do not belong together give a doubt, and never a quietly different number."""
 
+import hashlib
 import io
 from dataclasses import replace
 
@@ -9,12 +10,15 @@ import pytest
 from planted_study import planted_session
 from unruly import unruly_session
 
-from myocue.analysis import analyse, evaluate, save_session, train
+from myocue.analysis import MyocueError, analyse, evaluate, save_session, train
 from myocue.analysis.findings.sections import Section
 from myocue.analysis.studies import cohorts
 from myocue.analysis.studies.members import Member
 from myocue.analysis.studies.registry import Options
 from myocue.app.work.cohorts import finished_sections
+from myocue.app.work.cohorts.cohort import run_analysis
+from myocue.app.work.reports.reporting import write_report
+from myocue.core.progress import quiet
 from myocue.core.session import Metadata
 from myocue.storage.exporters.workbook import to_workbook
 from myocue.storage.study_table import update_table
@@ -112,6 +116,20 @@ def test_a_calibration_that_clips_or_is_of_the_other_side_is_doubted(tmp_path):
     assert doubts(replace(sound, meta=Metadata(side="left"))) == {"other_calibration"}
     clipped = np.clip(sound.emg.data, -70, 70)
     assert doubts(with_emg(sound, data=clipped)) == {"clipping"}
+
+
+def test_a_report_names_its_calibration_and_is_refused_once_that_changes(tmp_path):
+    for seed, name in enumerate(("task.h5", "mvc.h5")):
+        save_session(planted_session(seed), tmp_path / name)
+    options = Options(settings={"normalise": "calibration", "calibration": "mvc.h5"}, draw=False)
+    found = run_analysis("measure", [tmp_path / "task.h5"], options)
+    write_report(found, tmp_path / "a.html", False, quiet)
+    assert hashlib.sha256((tmp_path / "mvc.h5").read_bytes()).hexdigest() in (tmp_path / "a.html").read_text(
+        "utf-8"
+    )
+    save_session(planted_session(2), tmp_path / "mvc.h5", force=True)
+    with pytest.raises(MyocueError, match="mvc.h5 has changed"):
+        write_report(found, tmp_path / "b.html", False, quiet)
 
 
 def test_a_result_is_not_reused_once_its_calibration_is_of_someone_else(tmp_path):
