@@ -27,6 +27,7 @@ def concerns_of(name: str, design: Design, results: Sequence[Result]) -> Iterato
     used = design.used
     yield from duplicate_concerns(used)
     yield from _subjects(design, results)
+    yield from _changed_sides(design)
     yield from _missing(results)
     yield from cohort_concerns([member.summary for member in used])
     if any(result.outcome.measure.amplitude and not result.contrast.paired for result in results):
@@ -84,6 +85,21 @@ def _missing(results: Sequence[Result]) -> Iterator[Concern]:
             "Check that every session has the same muscles and movements, under the same names.",
             channels=tuple(dict.fromkeys(row["muscle"] for row in short if row["muscle"])),
         )
+
+
+def _changed_sides(design: Design) -> Iterator[Concern]:
+    """A paired difference between a subject's left and right would pass for one between the levels."""
+    changed = [
+        name
+        for contrast in design.contrasts
+        if contrast.paired and design.column != "side"
+        for name in contrast.subjects[0]
+        if {"left", "right"}
+        <= {design.members[k].level("side") for arm in contrast.arms for k in arm.sessions[name]}
+    ]
+    if changed:
+        text = f"One side is paired with the other for {listed(list(dict.fromkeys(changed)), 6)}."
+        yield Concern("unlike_sessions", text, "Unless that is the design, check the sessions' sides.")
 
 
 def _subjects(design: Design, results: Sequence[Result]) -> Iterator[Concern]:

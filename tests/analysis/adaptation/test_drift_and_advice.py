@@ -11,6 +11,7 @@ from myocue.analysis.adaptation.putting_back import advise, informative_movement
 from myocue.analysis.adaptation.watch import DriftWatch, drift_in
 from myocue.analysis.evaluation.another_day import split, stretches
 from myocue.analysis.models.dataset import gather
+from myocue.core.errors import MyocueError
 
 
 @pytest.fixture(scope="module")
@@ -68,6 +69,13 @@ def test_the_advice_undoes_the_turn(model, today, words):
     if "backwards" not in today:
         for pattern in advice.patterns:
             assert pattern.now.argmax() == (pattern.then.argmax() + today.get("turn", 0)) % 8
+
+
+def test_no_advice_is_given_if_a_cue_was_ignored(model):
+    session = band_session(1, ("flexion", "extension"), seed=1)
+    session.emg.data[900:1200] = session.emg.data[:300]
+    with pytest.raises(MyocueError, match="Nothing stood out from rest for extension"):
+        advise(model, examples(session))
 
 
 def test_a_band_that_is_numbered_the_other_way_round_is_known():

@@ -16,7 +16,7 @@ from statsmodels.stats.oneway import anova_oneway
 from myocue.analysis import MyocueError, analyse, compare_study, measure, save_session
 from myocue.analysis.findings.sections import Section
 from myocue.analysis.studies import cohorts
-from myocue.analysis.studies.comparison import findings, inference, outcomes
+from myocue.analysis.studies.comparison import concerns, findings, inference, outcomes
 from myocue.analysis.studies.comparison.design import work_out
 from myocue.analysis.studies.members import Member, member_of
 from myocue.analysis.studies.registry import Options
@@ -117,6 +117,15 @@ def test_what_is_paired_follows_from_the_table(rows, column, contrasts, left_out
     design = work_out(members(*rows), [column])
     told = [f"{'paired' * one.paired} {one.between} {one.setting}".strip() for one in design.contrasts]
     assert told == contrasts and list(design.left_out) == left_out
+
+
+@pytest.mark.parametrize(("side", "doubted"), [("left", False), ("right", True)])
+def test_a_pair_of_two_sides_is_doubted(side, doubted):
+    design = work_out(
+        members("a x pre left", f"a x post {side}", "b x pre right", "b x post right"), ["condition"]
+    )
+    texts = [one.text for one in concerns._changed_sides(design)]
+    assert texts == ["One side is paired with the other for a."] * doubted
 
 
 def test_a_planted_change_is_found_where_it_was_planted(trial_study, tmp_path):
