@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -17,7 +18,7 @@ from myocue.analysis.measures.maxima import Amplitudes, Maximum, find_maximum, h
 from myocue.analysis.measures.recipe import Recipe
 from myocue.analysis.measures.spans import MeasuredSpan, find_spans
 from myocue.analysis.measures.timing import Timing, detect_timings, standing_timings
-from myocue.analysis.signal.cores import reuse_freed_memory
+from myocue.analysis.signal.cores import prefetched, reuse_freed_memory
 from myocue.analysis.signal.features import Floats
 from myocue.core.cycles import other_side
 from myocue.core.errors import MyocueError
@@ -80,10 +81,7 @@ def measure_session(session: Session, recipe: Recipe, progress: Progress = quiet
     phased = 0.5 if any(span.trial.is_cycle for span in spans) else 0.2
     measured.series = find_series(filters, spans, measured.channels, part_of(progress, 0.2, phased))
     cycles = {span.number: (one, k) for one in measured.series for k, span in enumerate(one.spans)}
-    ahead = ReadingAhead(filters)
-    for span, part in in_turn(part_of(progress, phased, 1), spans):
-        reader = ahead if span.trial.is_cycle else filters
-        levels = read_levels(reader, span.trial, measured.channels, with_spectra=True, progress=part)
+    for span, levels in prefetched(_read_spans(measured, part_of(progress, phased, 1))):
         if span.trial.is_cycle:
             series, place = cycles[span.number]
             detected = [series.timing(place, channel) for channel in measured.channels]
@@ -106,6 +104,13 @@ def measure_session(session: Session, recipe: Recipe, progress: Progress = quiet
         measured.curves.append((levels.curves(POINTS) * scale[:, None]).astype(np.float32))
         measured.longest_frame_s = max(measured.longest_frame_s, 1 / levels.rate_hz)
     return measured
+
+
+def _read_spans(measured: Measured, progress: Progress) -> Iterator[tuple[MeasuredSpan, FrameLevels]]:
+    ahead = ReadingAhead(measured.filters)
+    for span, part in in_turn(progress, measured.spans):
+        reader = ahead if span.trial.is_cycle else measured.filters
+        yield span, read_levels(reader, span.trial, measured.channels, with_spectra=True, progress=part)
 
 
 def units(measured: Measured) -> dict[str, str]:

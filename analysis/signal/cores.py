@@ -1,14 +1,15 @@
 """Speeds up long array operations: over the processor's cores, and with memory that is used again."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+T = TypeVar("T")
 _CORES = min(8, os.cpu_count() or 1)
 
 
@@ -19,6 +20,18 @@ def by_rows(work: Callable[[NDArray[Any]], NDArray[Any]], rows: NDArray[Any], le
     first, *others = np.array_split(rows, count)
     started = [_threads(os.getpid()).submit(work, part) for part in others]
     return np.concatenate([work(first), *(one.result() for one in started)])
+
+
+def prefetched(items: Iterator[T]) -> Iterator[T]:
+    """The same items, none of which may be None. Another core makes the next while the caller uses one."""
+    if _CORES < 2:
+        yield from items
+        return
+    item = next(items, None)
+    while item is not None:
+        coming = _threads(os.getpid()).submit(next, items, None)
+        yield item
+        item = coming.result()
 
 
 def reuse_freed_memory() -> None:

@@ -1,6 +1,7 @@
 """Opening the window, and closing it properly whatever ends the program."""
 
 import ctypes
+import gc
 import logging
 import os
 import signal
@@ -45,7 +46,7 @@ def main() -> int:
 @speaking("window")
 def open_window(session: Path | None = None, demo: bool = False, study: Path | None = None) -> int:
     """Run the window until it is closed, and return the exit code."""
-    with _display_checked():
+    with _display_checked(), _never_collected():
         from PySide6.QtCore import QTimer
         from PySide6.QtGui import QIcon
         from PySide6.QtWidgets import QApplication
@@ -93,6 +94,17 @@ def open_subject_window(test: "ScoredTest", language: str) -> "SubjectWindow":
     apply_theme(QApplication(["myocue"]))
     collect_on_gui_thread()
     return SubjectWindow(test, language)
+
+
+@contextmanager
+def _never_collected() -> Iterator[None]:
+    """For imports. They last as long as the program, so searching them for garbage only wastes time."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 @contextmanager
