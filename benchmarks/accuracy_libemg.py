@@ -32,9 +32,9 @@ def errors(job: Path, group: str) -> dict[str, int]:
         classifier = EMGClassifier("LDA")
         classifier.fit({"training_features": table[train], "training_labels": truth[trial][train]})
         for k in np.flatnonzero(folds == fold):
-            chances = classifier.model.predict_proba(table[trial == k])
-            wrong["vote"] += int(np.bincount(chances.argmax(axis=1)).argmax() != truth[k])
-            wrong["mean probability"] += int(chances.mean(axis=0).argmax() != truth[k])
+            probabilities = classifier.model.predict_proba(table[trial == k])
+            wrong["vote"] += int(np.bincount(probabilities.argmax(axis=1)).argmax() != truth[k])
+            wrong["mean probability"] += int(probabilities.mean(axis=0).argmax() != truth[k])
     return wrong
 
 
