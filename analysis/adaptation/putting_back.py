@@ -92,8 +92,8 @@ def advise(pipeline: Pipeline, examples: Sequence[Example]) -> Advice:
         raise MyocueError("No movement stood out from rest. Check the electrodes, and check again.")
     assert today.cued is not None
     if idle := sorted(set(today.cued) - set(today.cued[today.active])):
-        names = listed([pipeline.labels[k] for k in idle])
-        raise MyocueError(f"Nothing stood out from rest for {names}. Ask for it firmly, and check again.")
+        ignored = listed([pipeline.labels[k] for k in idle])
+        raise MyocueError(f"Nothing stood out from rest for {ignored}. Ask for it firmly, and check again.")
     found = today.survey(pipeline)
     channel_map = channel_map_of(pipeline, today.info)
     channels = today.info.channels
